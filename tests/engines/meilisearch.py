@@ -6,6 +6,7 @@ The suite makes indexes of its own and removes them, and changes nothing else.
 import subprocess
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from tempfile import TemporaryDirectory
 from uuid import uuid4
 
@@ -18,10 +19,12 @@ from tests.engines.meilisearch_stand_in import compiler, needed_attributes
 # The engine's parser is quadratic, and the suite has lists of 70,000 values.
 _SECONDS = 600
 _OPTIONS = ["--no-analytics", "--log-level", "OFF", "--max-indexing-threads", "1"]
+_LACKED_BY_1_5 = ("CONTAINS", "STARTS WITH", "text order")
 
 
 class Server:
-    def __init__(self, url, key=None):
+    def __init__(self, url, key=None, lacks=()):
+        self.lacks = lacks
         self.url = url
         self.client = Client(url, key, timeout=_SECONDS)
         self._made = []
@@ -58,7 +61,7 @@ def running():
         process = subprocess.Popen(command, cwd=folder, env={}, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         stack.enter_context(process)
         stack.callback(process.kill)
-        server = Server(f"http://{address}")
+        server = Server(f"http://{address}", lacks=_LACKED_BY_1_5)
         _wait_for(server, process)
         yield server
 
@@ -92,8 +95,11 @@ def adapter(server, variant):
         # An old server takes `_vectors IN []`, which is `NOTHING`, only if that name is declared.
         return server.load(dataset.documents, {"filterableAttributes": [*needed_attributes(dataset), "_vectors"]})
 
-    return Adapter(compiler(variant), load, positions)
+    return Adapter(partial(compiler(variant), server_lacks=server.lacks), load, positions)
 
 
 def layout_adapter(server, _variant):
-    return LayoutAdapter(lambda layout, stored: server.load(stored, layout.setup()), positions, _fetch, server.write)
+    def load(layout, stored):
+        return server.load(stored, layout.setup())
+
+    return LayoutAdapter(load, positions, _fetch, server.write, options={"server_lacks": server.lacks})

@@ -122,6 +122,33 @@ def test_a_layout_uses_the_geo_index_and_declares_all_that_it_tests():
     assert layout.compile(NOTHING) == "wherein__layout IN []"
 
 
+@pytest.mark.parametrize(
+    ("lacking", "f", "needed"),
+    [
+        ("CONTAINS", F.title.contains_text("a"), "containsFilter"),
+        ("STARTS WITH", ~F.title.startswith("a"), "version 1.17"),
+        ("text order", F.title.as_text().between("a", "b"), "version 1.15"),
+    ],
+)
+def test_what_the_server_lacks_is_refused_and_nothing_else(lacking, f, needed):
+    others = {"CONTAINS", "STARTS WITH", "text order"} - {lacking}
+    layout = Layout(catalogue.Item, "meilisearch")
+    assert layout.compile(f, server_lacks=others) == layout.compile(f)
+    with pytest.raises(UnsupportedError, match=f"without .*{needed}: .*title"):
+        Layout(catalogue.Item, "meilisearch", server_lacks=lacking).compile(f)
+
+
+def test_dates_as_text_need_a_server_that_orders_text():
+    with pytest.raises(UnsupportedError, match="cannot order text"):
+        meilisearch.compile_array(F.day > "2024-01-01", dates="text", server_lacks=["text order"])
+
+
+@pytest.mark.parametrize("lacking", ["contains", ["ENDS WITH"], [["CONTAINS"]], None])
+def test_an_unknown_lack_is_named(lacking):
+    with pytest.raises(FilterError, match=r"server_lacks= does not know .*CONTAINS"):
+        meilisearch.compile(F.a == 1, server_lacks=lacking)
+
+
 def test_both_ways_out_for_dates():
     f = F.day.between(date(2024, 1, 1), date(2024, 1, 2))
     assert meilisearch.compile(as_epoch(f)) == "day 1704067200 TO 1704153600"

@@ -78,19 +78,9 @@ MEILISEARCH = Capabilities(
 )
 STAND_IN = "a stand-in, written from the source of Meilisearch 1.50"
 OLD_SERVER = "Meilisearch 1.5.1"
-_WITH_TEXT = ("generated", "required fields", "awkward text", "letter case", "text order", "dates in text")
-_WITH_TEXT += ("odd operands", "long text", "mixed kinds", "null elements", "lists of lists", "reported")
-NO_TEXT_TESTS = Limit(
-    "version 1.5.1 rejects `STARTS WITH` and `CONTAINS`, which only the stand-in checks",
-    _WITH_TEXT,
-    lambda use: terms.tests_text(use) or terms.ignores_case(use),
-    raises=r"Was expecting an operation[\s\S]*(STARTS WITH|CONTAINS)",
-)
-NO_TEXT_ORDER = Limit(
-    "version 1.5.1 rejects an ordering of text, which only the stand-in checks",
-    _WITH_TEXT,
-    terms.orders_text,
-    raises="invalid float literal",
+NO_TEXT_TESTS = Refusal(
+    "`startswith` and `contains_text`, which version 1.5.1 lacks",
+    lambda use: terms.tests_text(use) and use.values != ("",),
 )
 UNSEEN_NAME = MIXED(
     "on version 1.5.1, `!=` finds nothing if no document has the attribute",
@@ -98,8 +88,8 @@ UNSEEN_NAME = MIXED(
     asked=lambda _: NOTHING,
 )
 _ON_A_SERVER = plus(MEILISEARCH, limits=(LAST_DIGIT,))
-_ON_THE_OLD_SERVER = plus(_ON_A_SERVER, limits=(NO_TEXT_TESTS, UNSEEN_NAME))
-_LAID_OUT_ON_THE_OLD_SERVER = Capabilities(limits=(LAST_DIGIT, NO_TEXT_TESTS, NO_TEXT_ORDER))
+_ON_THE_OLD_SERVER = plus(_ON_A_SERVER, refusals=(NO_TEXT_TESTS,), limits=(UNSEEN_NAME,))
+_LAID_OUT_ON_A_SERVER = Capabilities(limits=(LAST_DIGIT,))
 
 
 def is_answered_whole(use):
@@ -118,11 +108,16 @@ TARGETS = [
 ]
 LAYOUTS = [
     Target("meilisearch", "layout, stand-in", "meilisearch_stand_in", STAND_IN, whole=is_answered_whole),
-    Target("meilisearch", "layout, 1.5.1", "meilisearch", OLD_SERVER, _LAID_OUT_ON_THE_OLD_SERVER, in_quick_run=False),
+    Target("meilisearch", "layout, 1.5.1", "meilisearch", OLD_SERVER, _LAID_OUT_ON_A_SERVER, in_quick_run=False),
 ]
 SERVERS = [Target("meilisearch", "your server", "meilisearch_named", "MEILISEARCH_URL", _ON_A_SERVER)]
 SERVER_LAYOUTS = [
     Target(
-        "meilisearch", "layout, your server", "meilisearch_named", "MEILISEARCH_URL", Capabilities(limits=(LAST_DIGIT,))
+        "meilisearch",
+        "layout, your server",
+        "meilisearch_named",
+        "MEILISEARCH_URL",
+        _LAID_OUT_ON_A_SERVER,
+        is_answered_whole,
     )
 ]

@@ -1,6 +1,6 @@
 """How Meilisearch holds documents under a `Layout`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from wherein.compiler.lowering import lower
@@ -11,6 +11,7 @@ from wherein.stores.meilisearch import exact_text
 from wherein.stores.meilisearch.attributes import Filterable, Setting
 from wherein.stores.meilisearch.expressions import as_text
 from wherein.stores.meilisearch.geo import GEO
+from wherein.stores.meilisearch.servers import Lacking, Server
 from wherein.stores.meilisearch.spelling import STORE
 from wherein.stores.meilisearch.writer import Writer
 from wherein.tree.hints import Hint
@@ -30,12 +31,14 @@ _GEO_POINT = Encoding(
 )
 
 
-def _compile(f: Filter, fields: Fields, *, filterable: Setting | None = None) -> str:
+def _compile(
+    f: Filter, fields: Fields, *, filterable: Setting | None = None, server_lacks: Iterable[Lacking] = ()
+) -> str:
     geo = fields.get((GEO,))
     point = geo.source.path if geo is not None and geo.source is not None else None
     stamp = next(field.path[0] for field in fields.values() if field.tag == "layout")
     declared = None if filterable is None else Filterable(filterable)
-    writer = Writer(declared, point, encoded=True, always_filterable=stamp)
+    writer = Writer(Server(server_lacks), declared, point, encoded=True, always_filterable=stamp)
     return as_text(writer.condition(lower(f, STORE, dates="text", boxes=True)))
 
 

@@ -40,6 +40,7 @@ from wherein.stores.meilisearch.attributes import Feature, Filterable
 from wherein.stores.meilisearch.expressions import Expression, Joined, either, joined
 from wherein.stores.meilisearch.geo import FARTHEST_KM, GEO, to_metres
 from wherein.stores.meilisearch.operands import write_bound, write_part, write_values
+from wherein.stores.meilisearch.servers import Server
 from wherein.stores.meilisearch.spelling import RESERVED, STORE, write_name, write_number
 from wherein.tree.paths import Path, dotted
 
@@ -51,6 +52,7 @@ class Writer:
     Throughout, `inside` is the path of the list whose elements are tested.
     """
 
+    _server: Server
     _filterable: Filterable | None
     _geo: Path | None
     """The field whose point is stored as `_geo`."""
@@ -100,8 +102,10 @@ class Writer:
             case Ordered() | TextOrdered() if isinstance(test, Ordered) or self._encoded:
                 return f"{no}{self._name(test, inside, 'comparison')} {test.operator} {self._bound(test)}"
             case StartsWith():
+                self._server.require("STARTS WITH", test)
                 return f"{self._name(test, inside)} {no}STARTS WITH {write_part(test)}"
             case HasText():
+                self._server.require("CONTAINS", test)
                 return f"{self._name(test, inside)} {no}CONTAINS {write_part(test)}"
             case SomeElement():
                 return self._some_element(test, inside + test.path, negated)
@@ -187,6 +191,8 @@ class Writer:
         return f"{'NOT ' if negated else ''}{name} {self._bound(low)} TO {self._bound(high)}"
 
     def _bound(self, test: Ordered | TextOrdered) -> str:
+        if isinstance(test.bound, str):
+            self._server.require("text order", test)
         return write_bound(test, not self._encoded)
 
     def _on_geo(self, test: Near | InBox) -> str:

@@ -1,0 +1,32 @@
+"""The tests that some Meilisearch servers reject."""
+
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+from wherein.compiler.conditions import Test
+from wherein.compiler.refusals import refusal
+from wherein.errors import FilterError, quote, suggest
+from wherein.stores.meilisearch.spelling import STORE
+
+Lacking: TypeAlias = Literal["CONTAINS", "STARTS WITH", "text order"]
+
+_NEEDS: dict[Lacking, tuple[str, str]] = {
+    "CONTAINS": ("look inside a string", "its experimental feature containsFilter"),
+    "STARTS WITH": ("test the start of a string", "version 1.17"),
+    "text order": ("order text", "version 1.15"),
+}
+
+
+class Server:
+    """What a caller's `server_lacks=` says of the server."""
+
+    def __init__(self, lacks: Iterable[Lacking] | Lacking) -> None:
+        self._lacks = [*lacks] if isinstance(lacks, Iterable) and not isinstance(lacks, str) else [lacks]
+        for name in self._lacks:
+            if not isinstance(name, str) or name not in _NEEDS:
+                raise FilterError(f"server_lacks= does not know {quote(name)}. {suggest(str(name), _NEEDS)}")
+
+    def require(self, name: Lacking, test: Test) -> None:
+        if name in self._lacks:
+            cannot, needed = _NEEDS[name]
+            raise refusal(STORE, f"{cannot} without {needed}", test)
