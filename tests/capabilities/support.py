@@ -74,7 +74,7 @@ A cell covers a test and its negation. Each store's page gives the ways out of a
 WITH_A_LAYOUT = """## With a layout
 
 Every filter gets the right rows. "whole" is answered by the store alone. "split" needs `split` and a test in memory, \
-and "part" needs that in some forms. `ignore_case` is on a field that the layout names in `ignore_case=`.
+and "part" needs that in some forms. The text field is named in `ignore_case=`, `prefixes=` and `suffixes=`.
 """
 WITHOUT_A_LAYOUT = """## Without a layout
 
@@ -145,7 +145,10 @@ def engines(targets):
 
 def page():
     laid_out = sorted({target.store for target in LAYOUTS} & set(NAMES))
-    layouts = [(linked(store, store), Layout(Sample, store, ignore_case=["s"])) for store in laid_out]
+    layouts = [
+        (linked(store, store), Layout(Sample, store, ignore_case=["s"], prefixes=["s"], suffixes=["s"]))
+        for store in laid_out
+    ]
     remaining = [
         [name, listed(targets, "limits"), engines(targets)] for name, targets in by_store(LAYOUTS + FRAMEWORK_LAYOUTS)
     ]

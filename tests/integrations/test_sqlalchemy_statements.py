@@ -243,7 +243,7 @@ def test_it_can_be_printed_inlined_and_pickled(session):
 
 def test_a_layouts_expression_is_never_null(engine):
     data = modelled(generated(0, 0, None, True))
-    layout = Layout(data.model, "postgres", ignore_case=data.ignore_case)
+    layout = Layout(data.model, "postgres", **data.options)
     table = sa.Table("laid_out", sa.MetaData(), sa.Column("payload", JSON))
     cases = [case for case in data.dataset._cases if not any(map(data.mismatches, case.uses))][::3]
     with created(engine, table.metadata), engine.begin() as connection:

@@ -64,7 +64,11 @@ class Item:
     extra: Any
 
 
-IGNORE_CASE = ["title", "note", "tags", "parts.name"]
+OPTIONS = {
+    "ignore_case": ["title", "note", "tags", "parts.name"],
+    "prefixes": ["title", "note", "tags", "gaps", "parts.name", "parts.labels"],
+    "suffixes": ["note", "tags", "maker.name", "parts.name"],
+}
 
 
 def document(random):

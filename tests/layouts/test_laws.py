@@ -46,7 +46,7 @@ def without_nulls(value):
 
 @pytest.fixture(params=NAMES)
 def layout(request):
-    return Layout(catalogue.Item, request.param, ignore_case=catalogue.IGNORE_CASE)
+    return Layout(catalogue.Item, request.param, **catalogue.OPTIONS)
 
 
 def test_a_rewritten_filter_selects_the_stored_forms_of_the_same_documents(layout):

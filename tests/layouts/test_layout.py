@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 import sys
 from dataclasses import dataclass, field, make_dataclass
 from datetime import UTC, date, datetime, time
@@ -13,8 +14,21 @@ import attrs
 import pydantic
 import pytest
 
+from tests.layouts import catalogue
 from tests.layouts.test_laws import nested
-from wherein import EVERYTHING, F, FieldError, FilterError, Layout, UnsupportedError, dump, fields, matches, split
+from wherein import (
+    EVERYTHING,
+    AnyElement,
+    F,
+    FieldError,
+    FilterError,
+    Layout,
+    UnsupportedError,
+    dump,
+    fields,
+    matches,
+    split,
+)
 from wherein.stores import NAMES
 
 
@@ -171,6 +185,8 @@ def test_a_field_outside_only_is_stored_but_gets_no_helper_and_no_test(store):
         ({"only": ["prise"]}, "only= names 'prise'.*Did you mean 'price'"),
         ({"ignore_case": ["price"]}, "holds no text"),
         ({"ignore_case": "title", "only": "price"}, "only= keeps filters from using"),
+        ({"prefixes": ["price"]}, "prefixes= names .*holds no text"),
+        ({"suffixes": ["titel"]}, "suffixes= names 'titel'.*Did you mean 'title'"),
         ({"colum": "meta"}, "Did you mean 'column'"),
     ],
 )
@@ -260,9 +276,58 @@ def test_typed_and_untyped_filters_compile_alike():
     )
 
 
-def test_a_refusal_under_a_layout_does_not_advise_a_layout():
-    with pytest.raises(UnsupportedError, match=r"Name the field in the layout's ignore_case=.*split"):
-        Layout(Product, "chroma").compile(F.title.ignore_case() == "oak")
+@pytest.mark.parametrize("store", NAMES)
+@pytest.mark.parametrize(
+    "f",
+    [
+        F.title.ignore_case() == "oak",
+        F.title.startswith("Oak"),
+        ~F.title.endswith("Oak"),
+        F.title.ignore_case().endswith("oak"),
+        F.tags.any(lambda tag: tag.endswith("Oak")),
+    ],
+    ids=repr,
+)
+def test_a_text_test_is_answered_or_its_refusal_names_the_options_that_answer_it(store, f):
+    refusal = ""
+    try:
+        Layout(Product, store).compile(f)
+    except UnsupportedError as error:
+        refusal = str(error)
+    assert "through a Layout" not in refusal
+    options = dict.fromkeys(re.findall(r"(\w+)=", refusal), ("title", "tags"))
+    is_answered = split(f, Layout(Product, store, **options)).rest == EVERYTHING
+    assert is_answered or (not options and isinstance(f, AnyElement))
+
+
+def test_split_pushes_the_start_of_a_prefix_too_long_to_be_listed():
+    layout = Layout(Product, "chroma", prefixes=["title"], suffixes=["title"])
+    text = "a" * 64 + "b" * 64
+    assert split(F.title.startswith(text[:64]), layout).rest == EVERYTHING
+    assert split(F.title.startswith(text), layout) == (F.title.startswith("a" * 64), F.title.startswith(text))
+    assert split(F.title.endswith(text), layout) == (F.title.endswith("b" * 64), F.title.endswith(text))
+    assert split(~F.title.startswith(text), layout).pushed == EVERYTHING
+
+
+@pytest.mark.parametrize("store", NAMES)
+@pytest.mark.parametrize(
+    "f",
+    [
+        F.sizes.any(lambda size: size > 3),
+        F.days.all(lambda day: day < "2031-01-01"),
+        F.parts.any(lambda part: part.size <= 3),
+    ],
+    ids=repr,
+)
+def test_an_ordering_of_elements_is_answered_whole(store, f):
+    assert split(f, Layout(catalogue.Item, store)).rest == EVERYTHING
+
+
+@pytest.mark.parametrize("store", ["chroma", "marqo", "milvus", "pinecone"])
+def test_a_null_in_a_list_of_objects_is_found_where_the_store_holds_no_objects(store):
+    layout = Layout(catalogue.Item, store)
+    for f in (F.parts.any(lambda part: part.name == None), F.parts.all(lambda part: part.checked > "2031-01-01")):
+        assert split(f, layout).rest == EVERYTHING
 
 
 def test_a_refusal_names_the_condition_as_it_was_written():
@@ -273,8 +338,9 @@ def test_a_refusal_names_the_condition_as_it_was_written():
     assert caught.value.for_client.endswith(": ~F.title.ignore_case().endswith('OAK').")
 
 
-def test_a_layout_can_be_sent_to_another_process():
-    layout = Layout(Product, "sqlite", only=["title"], ignore_case=["title"], column="meta")
+@pytest.mark.parametrize(("store", "options"), [("sqlite", {"column": "meta"}), ("chroma", {})])
+def test_a_layout_can_be_sent_to_another_process(store, options):
+    layout = Layout(Product, store, only=["title"], ignore_case=["title"], prefixes=["title"], **options)
     copy, f = pickle.loads(pickle.dumps(layout)), F.title.ignore_case() == "oak"
     assert (copy.encode(OAK), copy.compile(f)) == (layout.encode(OAK), layout.compile(f))
 

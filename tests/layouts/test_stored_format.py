@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.layouts.catalogue import IGNORE_CASE, Item
+from tests.layouts.catalogue import OPTIONS, Item
 from tests.layouts.test_laws import without_nulls
 from wherein import Layout, matches
 from wherein.stores import NAMES
@@ -39,7 +39,7 @@ DOCUMENTS = [
 
 
 def layout_for(store):
-    return Layout(Item, store, ignore_case=IGNORE_CASE)
+    return Layout(Item, store, **OPTIONS)
 
 
 @pytest.mark.parametrize("store", NAMES)

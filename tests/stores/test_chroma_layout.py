@@ -28,7 +28,7 @@ class Product:
 
 
 F = fields(Product)
-PRODUCTS = Layout(Product, "chroma", ignore_case=["title"])
+PRODUCTS = Layout(Product, "chroma", ignore_case=["title"], prefixes=["title", "tags"], suffixes=["title"])
 FULL = Product("Straße", 7.5, 0, False, datetime(2031, 1, 5, tzinfo=UTC), ["a", "b"], [0], Maker("Rome"), {"k": [1]})
 CATALOGUE = [FULL, Product(), replace(FULL, title="2031-01-05", price=0.0, sold=True, sizes=[], maker=Maker())]
 FILTERS = with_negations(
@@ -38,6 +38,8 @@ FILTERS = with_negations(
         *[F.added > date(2031, 1, 1), F.added == date(2031, 1, 5), F.added.during(date(2031, 1, 5))],
         *[F.tags.contains("a"), F.tags.is_empty(), F.tags.length() >= 2, F.sizes == [], F.sizes.contains(0)],
         *[F.title.ignore_case() == "STRAẞE", F.title == "", F.title == "2031-01-05", F.maker.city == "Rome"],
+        *[F.title.startswith("Str"), F.title.startswith("2031-01-05"), F.title.ignore_case().endswith("ẞE")],
+        *[F.tags.any(lambda tag: tag.startswith("b")), F.sizes.any(lambda n: n >= 0), F.sizes.all(lambda n: n == 1)],
     ]
 )
 
@@ -79,13 +81,18 @@ def test_a_collection_written_by_hand_is_brought_under_the_layout(engines):
         (F.added >= date(1970, 1, 2), {"added__us": {"$gte": 86_400_000_000}}),
         (F.tags.length() >= 2, {"tags__len": {"$gte": 2}}),
         (F.title.ignore_case() == "Oak", {"title__fold": {"$eq": "oak"}}),
+        (F.title.startswith("Oak"), {"title__starts": {"$contains": "Oak*"}}),
+        (F.title.endswith(".pdf"), {"title__ends": {"$contains": "*.pdf"}}),
+        (F.sizes.any(lambda size: size > 3), {"sizes__max": {"$gt": 3}}),
     ],
 )
 def test_an_everyday_test_is_one_comparison(f, where):
     assert PRODUCTS.compile(f) == where
 
 
-@pytest.mark.parametrize("f", [F.title.startswith("O"), F.tags == ["a", "b"], F.sizes.any(lambda size: size > 3)])
+@pytest.mark.parametrize(
+    "f", [F.title.contains_text("O"), F.tags == ["a", "b"], F.sizes.any(lambda n: n.between(3, 5))]
+)
 def test_a_refusal_names_split(f):
     with pytest.raises(UnsupportedError, match=r"Chroma cannot .* split\(f, target\)"):
         PRODUCTS.compile(f)

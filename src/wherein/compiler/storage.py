@@ -10,11 +10,16 @@ import attrs
 from wherein.compiler.numbers import INT64
 from wherein.tree.hints import Hint, Stored
 from wherein.tree.nodes import Comparison, Filter
+from wherein.tree.operators import Operator
 from wherein.tree.paths import Path
 from wherein.tree.values import Scalar
 
 STAMP = "wherein__layout"
 """The key that names the layout that wrote a document."""
+COLUMN = "all"
+"""The tag of a list that gathers one field from a list of objects."""
+LONGEST_AFFIX = 64
+"""The most characters in a listed prefix or suffix. The list of a string grows with the square of this."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -33,6 +38,8 @@ class StoredField:
     """The nearest list of objects above it, if there is one."""
     choices: tuple[Scalar, ...] | None = None
     ignore_case: bool = False
+    affixes: tuple[Operator, ...] = ()
+    """Holds "starts with" if `prefixes=` names the field, and "ends with" if `suffixes=` does."""
     is_point: bool = False
     """An object with the numbers `lat` and `lon`."""
     filterable: bool = True
@@ -47,6 +54,11 @@ class StoredField:
     @property
     def hint(self) -> Hint:
         return Hint(self.kind, self.many)
+
+    @property
+    def origin(self) -> StoredField:
+        """The model's field that a helper key is made from, through any helpers between."""
+        return self if self.source is None else self.source.origin
 
     def helper_path(self, tag: str) -> Path:
         """Where the helper key with this tag lies: beside the field, as `<name>__<tag>`."""
@@ -81,6 +93,8 @@ class Encoding:
     """
     each: bool = False
     """On a list, `write` takes each element, and `rewrite` also gets the tests inside `any`, with the path `()`."""
+    some: Callable[[Comparison], Filter | None] = lambda test: None
+    """On a list: the test for the helper that holds when some element passes this positive test, if there is one."""
     supersedes: bool = False
     """A test that is left on the field itself is refused, but for `== None`."""
     sparse: bool = False
@@ -89,15 +103,19 @@ class Encoding:
     """A key at the top of the document, if the engine dictates one. Only the first field to ask for it gets it."""
 
 
-EncodingName: TypeAlias = Literal["presence", "length", "columns", "instant", "folded", "digest"]
+EncodingName: TypeAlias = Literal[
+    "presence", "length", "columns", "instant", "extremes", "folded", "prefixes", "suffixes", "digest"
+]
 """The encodings in `layouts`. List them in this order.
 
 - "presence": `<name>__set` is true unless the field is null, for the fields that `Storage.marks_null` picks.
 - "length": `<name>__len` counts a list, and answers `length()`, `is_empty()` and `== []`.
-- "columns": where a list of objects is not held, `<list>__<name>__all` lists one field of its objects. That answers
-  `any` of one positive test.
+- "columns": where a list of objects is not held, `<list>__<name>__all` lists one field of its objects. With
+  `<list>__<name>__gap`, which says that one of them is null, that answers `any` of one field.
 - "instant": `<name>__us` is an instant in microseconds since 1970.
+- "extremes": `<name>__min` and `<name>__max` are a list's least and greatest number. They answer `any` of an ordering.
 - "folded": `<name>__fold` is the folded text of a field named in `ignore_case=`.
+- "prefixes", "suffixes": `<name>__starts` and `<name>__ends` list those of a field named in the option of that name.
 - "digest": `<name>__key` is 32 hex digits that stand for a string. It answers equality where the engine trims, folds
   or cuts text.
 """

@@ -4,7 +4,8 @@ from hashlib import sha256
 from typing import Any, assert_never
 
 from wherein.compiler.numbers import exact_int, int_bound
-from wherein.compiler.storage import Encoding, EncodingName, Storage, StoredField
+from wherein.compiler.storage import COLUMN, Encoding, EncodingName, Storage, StoredField
+from wherein.layouts.summaries import GREATEST, LEAST, PREFIXES, SUFFIXES
 from wherein.tree.building import comparison
 from wherein.tree.folding import fold
 from wherein.tree.hints import Hint
@@ -12,37 +13,45 @@ from wherein.tree.instants import read_instant
 from wherein.tree.nodes import EVERYTHING, NOTHING, Comparison, Filter
 from wherein.tree.operators import Operator
 
-COLUMN = "all"
-"""The tag of a list that gathers one field from a list of objects."""
-SHARED_TAGS = ("set", "len", COLUMN, "us", "fold", "key")
+GAP = "gap"
+"""The tag of the flag that one of the objects in a list has null in a field."""
+SHARED_TAGS = ("set", "len", COLUMN, GAP, "us", "fold", "key")
 
-_ON_FOLDED_TEXT: dict[Operator, Operator] = {
+PLAIN_TEXT_TESTS: dict[Operator, Operator] = {
+    "ignore case in": "text in",
     "ignore case starts with": "starts with",
     "ignore case ends with": "ends with",
     "ignore case contains text": "contains text",
 }
+"""What each test that ignores case becomes on folded text."""
 
 
 def encodings_of(storage: Storage) -> list[Encoding]:
     """The store's encodings, with names looked up. Columns are not among them: they are fields of their own."""
-    found = [entry if isinstance(entry, Encoding) else _named(entry, storage) for entry in storage.encodings]
-    return [encoding for encoding in found if encoding is not None]
+    found = ([entry] if isinstance(entry, Encoding) else _named(entry, storage) for entry in storage.encodings)
+    return [encoding for encodings in found for encoding in encodings]
 
 
-def _named(name: EncodingName, storage: Storage) -> Encoding | None:
+def _named(name: EncodingName, storage: Storage) -> list[Encoding]:
     match name:
         case "presence":
-            return _presence(storage)
+            return [_presence(storage)]
         case "length":
-            return _LENGTH
+            return [_LENGTH]
         case "columns":
-            return None
+            return []
         case "instant":
-            return _INSTANT
+            return [_INSTANT]
+        case "extremes":
+            return [LEAST, GREATEST]
         case "folded":
-            return _FOLDED
+            return [_FOLDED]
+        case "prefixes":
+            return [PREFIXES]
+        case "suffixes":
+            return [SUFFIXES]
         case "digest":
-            return _DIGEST
+            return [_DIGEST]
     assert_never(name)
 
 
@@ -137,9 +146,10 @@ _INSTANT = Encoding(
 
 def _test_folded(test: Comparison, field: StoredField) -> Filter | None:
     value: Any = test.value
-    if test.operator == "ignore case in":
-        return _like(test, "text in", tuple(dict.fromkeys(map(fold, value))))
-    return _like(test, _ON_FOLDED_TEXT[test.operator], fold(value)) if test.operator in _ON_FOLDED_TEXT else None
+    if test.operator not in PLAIN_TEXT_TESTS:
+        return None
+    folded = fold(value) if isinstance(value, str) else tuple(dict.fromkeys(map(fold, value)))
+    return _like(test, PLAIN_TEXT_TESTS[test.operator], folded)
 
 
 _FOLDED = Encoding(
@@ -158,11 +168,10 @@ def _test_digest(test: Comparison, field: StoredField) -> Filter | None:
     return _like(test, "in" if test.operator == "text in" else test.operator, digests)
 
 
+_DIGESTED = (None, COLUMN, _FOLDED.tag, PREFIXES.tag, SUFFIXES.tag)
 _DIGEST = Encoding(
     tag="key",
-    holds=lambda field: (
-        Hint("str", field.many) if field.kind == "str" and field.tag in (None, COLUMN, "fold") else None
-    ),
+    holds=lambda field: Hint("str", field.many) if field.kind == "str" and field.tag in _DIGESTED else None,
     write=digest,
     rewrite=_test_digest,
     each=True,

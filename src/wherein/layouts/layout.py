@@ -25,6 +25,7 @@ class Layout(Generic[Document]):
     """Writes a model's documents for one store, and compiles filters that are exact and lean on them.
 
     `only` names the fields that filters may use. `ignore_case` names the text fields that get a folded copy.
+    `prefixes` and `suffixes` name the text fields for `startswith` and `endswith`, where the store lacks that test.
     `options` are the store's own, such as `column=`.
 
     >>> from dataclasses import dataclass
@@ -50,6 +51,8 @@ class Layout(Generic[Document]):
         *,
         only: Iterable[Any] | None = None,
         ignore_case: Iterable[Any] = (),
+        prefixes: Iterable[Any] = (),
+        suffixes: Iterable[Any] = (),
         **options: Any,
     ) -> None:
         self.model = model
@@ -61,8 +64,8 @@ class Layout(Generic[Document]):
         if storage.variant is not None:
             storage = storage.variant(**_taken_by(storage.variant, options))
         self._options = options
-        self._ignore_case = to_paths(ignore_case)
-        self._plan = Plan(model_of(model), storage, None if only is None else to_paths(only), self._ignore_case)
+        texts = {"ignore_case": to_paths(ignore_case), "prefixes": to_paths(prefixes), "suffixes": to_paths(suffixes)}
+        self._plan = Plan(model_of(model), storage, None if only is None else to_paths(only), texts)
         self._reader = Reader(self._plan)
 
     @property
@@ -98,11 +101,11 @@ class Layout(Generic[Document]):
         _require_known(options, storage.title, storage.compile)
         options = _taken_by(storage.compile, self._options) | options
 
-        def compiled(part: Filter) -> Any:
-            return storage.compile(self.rewrite(part), self._plan.stored_fields, **options)
+        def compiled(part: Filter, plan: Plan) -> Any:
+            return storage.compile(rewrite(part, plan), plan.stored_fields, **options)
 
         try:
-            return compiled(f)
+            return compiled(f, self._plan)
         except UnsupportedError as error:
             raise restated(error, f, compiled, self._plan) from None
 
@@ -117,10 +120,8 @@ class Layout(Generic[Document]):
         return f"Layout({self._plan.model.cls.__name__}, {self.store!r})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Layout, only=self._plan.only, ignore_case=self._ignore_case, **self._options), (
-            self.model,
-            self.store,
-        )
+        options: dict[str, Any] = {"only": self._plan.only, **self._plan.texts, **self._options}
+        return partial(Layout, **options), (self.model, self.store)
 
 
 def _option_names(function: Callable[..., Any] | None) -> list[str]:

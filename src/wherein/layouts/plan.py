@@ -3,16 +3,17 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import attrs
 
-from wherein.compiler.storage import STAMP, Encoding, Fields, Storage, StoredField
+from wherein.compiler.storage import COLUMN, STAMP, Encoding, Fields, Storage, StoredField
 from wherein.errors import FieldError, quote, suggest
-from wherein.layouts.encodings import COLUMN, SHARED_TAGS, digest, encodings_of, is_held
+from wherein.layouts.encodings import GAP, SHARED_TAGS, digest, encodings_of, is_held
 from wherein.schema.shapes import Model, Shape
 from wherein.tree.hints import Stored
 from wherein.tree.instants import read_instant
+from wherein.tree.operators import Operator
 from wherein.tree.paths import Path, label
 
 FORMAT = 1
@@ -22,16 +23,22 @@ ASIDE = "wherein__aside"
 """JSON text: `[place, value]` for each value that the store cannot hold as it is."""
 RARE = "wherein__rare"
 """A digest of each value that equality would misjudge: text that spells a date, or an integer past the store's."""
+AFFIX_OPTIONS: dict[Operator, str] = {"starts with": "prefixes", "ends with": "suffixes"}
+"""For each of these tests, the option that names its fields. The encoding that answers it has the same name."""
 
 
 class Plan:
     """Paths here are the model's own. Only `stored_fields` and `stored_path` speak of flat keys."""
 
-    def __init__(self, model: Model, storage: Storage, only: list[Path] | None, ignore_case: list[Path]) -> None:
+    def __init__(
+        self, model: Model, storage: Storage, only: list[Path] | None, texts: Mapping[str, list[Path]]
+    ) -> None:
+        """`texts` has the fields that `ignore_case=`, `prefixes=` and `suffixes=` each name."""
         self.model = model
         self.storage = storage
         self.only = only
-        self._ignore_case = ignore_case
+        self.texts = texts
+        self._wider: dict[tuple[Path, tuple[str, ...]], Plan] = {}
         self._encodings = encodings_of(storage)
         tags = "|".join(re.escape(tag) for tag in (*SHARED_TAGS, *(encoding.tag for encoding in self._encodings)))
         self.is_helper_name = re.compile(f"^wherein__|__(?:{tags})\\Z").search
@@ -44,6 +51,8 @@ class Plan:
         self.helpers: dict[Path, list[tuple[Encoding, StoredField]]] = defaultdict(list)
         self.columns: dict[Path, StoredField] = {}
         """For a field in a list of objects that the store does not hold, the list that gathers its values."""
+        self.gaps: dict[Path, StoredField] = {}
+        """For such a field that can be null, the flag that some object lacks it."""
         self.marked: set[Path] = set()
         """The fields whose rare values are listed in `RARE`."""
         self.holds_extras = is_held(StoredField(path=("extra",), kind="unknown", filterable=False), storage)
@@ -51,8 +60,9 @@ class Plan:
         self._add_model(model, None, (model,))
         for path in only or ():
             self.require_field(path, "only")
-        for path in ignore_case:
-            self._require_text(path)
+        for option, paths in texts.items():
+            for path in paths:
+                self._require_text(path, option)
         self._add_columns()
         for encoding in self._encodings:
             for field in [field for field in self.fields.values() if field.filterable and self._is_reached(field)]:
@@ -60,6 +70,13 @@ class Plan:
         self._add_own_keys()
         self.stamp = f"v{FORMAT}x{digest(self._description())[:12]}"
         self.stored_fields: Fields = self._as_stored()
+
+    def naming(self, path: Path, options: tuple[str, ...]) -> "Plan":
+        """The plan in which these options name one more field. It is kept, since `split` asks for it at each test."""
+        if (path, options) not in self._wider:
+            texts = {option: [*paths, path] if option in options else paths for option, paths in self.texts.items()}
+            self._wider[path, options] = Plan(self.model, self.storage, self.only, texts)
+        return self._wider[path, options]
 
     def is_allowed(self, path: Path) -> bool:
         """Whether `only=` lets a filter test this path."""
@@ -109,9 +126,7 @@ class Plan:
                 raise FieldError(f"index= names {label(field.path)}, which only= keeps filters from using.")
         chosen = []
         for field in self.fields.values():
-            origin = field
-            while origin.source is not None:
-                origin = origin.source
+            origin = field.origin
             is_named = names is None or any(origin.path[: len(one.path)] == one.path for one in named)
             if (
                 is_named
@@ -144,7 +159,8 @@ class Plan:
                 null_elements=shape.element is not None and item.optional,
                 inside=() if parent is None else above if parent.many else parent.inside,
                 choices=item.choices,
-                ignore_case=path in self._ignore_case,
+                ignore_case=path in self.texts["ignore_case"],
+                affixes=tuple(test for test, option in AFFIX_OPTIONS.items() if path in self.texts[option]),
                 is_point=inner is not None and shape.element is None and _is_point(inner),
                 filterable=self.is_allowed(path) or any(name[: len(path)] == path for name in self.only or ()),
             )
@@ -169,17 +185,17 @@ class Plan:
         parent = self.fields.get(field.path[:-1])
         return parent is None or parent.path in self.held or (self.is_flattened(parent) and self._is_reached(parent))
 
-    def _require_text(self, path: Path) -> None:
-        field = self.require_field(path, "ignore_case")
+    def _require_text(self, path: Path, option: str) -> None:
+        field = self.require_field(path, option)
         if field.kind == "unknown":
             raise FieldError(
-                f"ignore_case= names {label(path)}, and only a field that is declared as text gets a folded copy. "
-                "Declare it so, or leave it out: split answers ignore_case() on any field."
+                f"{option}= names {label(path)}, and only a field that is declared as text gets a helper key. "
+                "Declare it so, or leave it out: split answers the test on any field."
             )
         if field.kind != "str":
-            raise FieldError(f"ignore_case= names {label(path)}, which holds no text.")
+            raise FieldError(f"{option}= names {label(path)}, which holds no text.")
         if not field.filterable:
-            raise FieldError(f"ignore_case= names {label(path)}, which only= keeps filters from using.")
+            raise FieldError(f"{option}= names {label(path)}, which only= keeps filters from using.")
 
     def _add_columns(self) -> None:
         if "columns" not in self.storage.encodings:
@@ -188,12 +204,21 @@ class Plan:
             if field.filterable and field.kind not in ("object", "unknown") and not self._is_reached(field):
                 top = next(above for above in self._ancestors(field) if self._is_reached(above))
                 if top.many:
-                    name = "__".join((*field.path[len(top.path) - 1 :], COLUMN))
-                    column = attrs.evolve(
-                        field, path=(*top.path[:-1], name), many=True, inside=top.inside, source=field, tag=COLUMN
-                    )
-                    self.columns[field.path] = column = attrs.evolve(column, nullable=top.nullable, null_elements=False)
-                    self._add(column)
+                    self._add_column(field, top)
+
+    def _add_column(self, field: StoredField, top: StoredField) -> None:
+        """`top` is the outermost list of objects that holds `field`."""
+
+        def beside_the_list(tag: str) -> Path:
+            return (*top.path[:-1], "__".join((*field.path[len(top.path) - 1 :], tag)))
+
+        column = attrs.evolve(field, path=beside_the_list(COLUMN), inside=top.inside, source=field, tag=COLUMN)
+        self.columns[field.path] = column = attrs.evolve(column, many=True, nullable=top.nullable, null_elements=False)
+        self._add(column)
+        if field.nullable and not field.many:
+            gap = StoredField(path=beside_the_list(GAP), kind="bool", inside=top.inside, source=field, tag=GAP)
+            self.gaps[field.path] = gap
+            self._add(gap)
 
     def _ancestors(self, field: StoredField) -> Iterator[StoredField]:
         return (self.fields[field.path[:length]] for length in range(len(field.path) - 1, 0, -1))
@@ -207,11 +232,13 @@ class Plan:
             return
         # Flat helper keys are written below a null object too.
         can_be_missing = not self.storage.flat_key and self._is_below_null(self.fields.get(field.path[:-1]))
+        # An empty list has no element to make one value from.
+        can_be_null = field.nullable or (field.many and not hint.many)
         helper = StoredField(
             path=path,
             kind=hint.kind,
             many=hint.many,
-            nullable=field.nullable if encoding.for_null is None else can_be_missing,
+            nullable=can_be_null if encoding.for_null is None else can_be_missing,
             null_elements=field.null_elements and encoding.each,
             inside=field.inside,
             source=field,

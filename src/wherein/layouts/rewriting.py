@@ -16,6 +16,7 @@ from wherein.layouts.finishing import finished
 from wherein.layouts.operands import fitted, opposite
 from wherein.layouts.plan import RARE, Plan
 from wherein.layouts.rare import rare_mark
+from wherein.layouts.summaries import LEAST
 from wherein.memory.queries import matches
 from wherein.tree.building import any_element, any_of, comparison
 from wherein.tree.instants import read_instant
@@ -74,12 +75,21 @@ class _Rewriter:
         if field.kind == "unknown" and field.path != self._inside + leaf.path:
             return signed(leaf, negated)
         if isinstance(leaf, AnyElement):
-            return signed(self._any(field, leaf), negated)
+            return map_signed(self._any(field, leaf), self._signed, negated)
         if leaf.operator == "in box" and not self._storage.boxes and field.is_point:
             return map_signed(box_as_ranges(leaf), self.signed_test, negated)
-        if negated and leaf.operator in ORDERINGS and not self._storage.negates_orderings and field.kind != "unknown":
+        if negated and self._has_no_complement(leaf):
             return self._compare(field, opposite(leaf)) | self._on(field, "==", None)
         return signed(self._compare(field, leaf), negated)
+
+    def _signed(self, rewritten: Leaf, negated: bool) -> Filter:
+        """A test that is on its stored key already, or its complement."""
+        needs_another_form = negated and isinstance(rewritten, Comparison) and self._has_no_complement(rewritten)
+        return self.signed_test(rewritten, True) if needs_another_form else signed(rewritten, negated)
+
+    def _has_no_complement(self, test: Comparison) -> bool:
+        is_known = self._field(test.path).kind != "unknown"
+        return test.operator in ORDERINGS and is_known and not self._storage.negates_orderings
 
     def _field(self, path: Path) -> StoredField:
         return self._plan.admitted_field(self._inside + path)
@@ -165,7 +175,23 @@ class _Rewriter:
                 moved = self._moved_elements(encoding.rewrite, field, condition)
                 if moved is not None:
                     return self._some_scalar(helper, moved)
+            if isinstance(condition, Comparison):
+                summed_up = encoding.some(
+                    trusted_comparison(self._path(helper), condition.operator, condition.value, None)
+                )
+                if summed_up is not None:
+                    return map_signed(summed_up, self.signed_test)
+        if isinstance(condition, Comparison) and (orderings := self._as_two_orderings(field, condition)) is not None:
+            return self._some_scalar(field, orderings)
         return any_element(self._path(field), condition, None, of_scalars=True)
+
+    def _as_two_orderings(self, field: StoredField, test: Comparison) -> Filter | None:
+        """`!=` on an element as below or above, where the list's extremes answer those."""
+        values = _as_tuple(test.value)
+        has_extremes = any(encoding is LEAST for encoding, _ in self._plan.helpers.get(field.path, ()))
+        if has_extremes and test.operator == "not in" and len(values) == 1:
+            return comparison((), "<", values[0], None) | comparison((), ">", values[0], None)
+        return None
 
     def _moved_elements(self, move: Any, field: StoredField, condition: Filter) -> Filter | None:
         """`condition` for a helper's elements, if the helper answers every test in it."""
@@ -185,7 +211,7 @@ class _Rewriter:
         return any_of(*[self._some_in_column(objects, option) for option in options])
 
     def _some_in_column(self, objects: StoredField, condition: Filter) -> Filter:
-        """A column forgets which object a value came from, and leaves nulls out. So it answers tests of one field."""
+        """A column forgets which object a value came from. So it answers tests of one field."""
         tests = list(leaves(condition))
         paths = {objects.path + test.path for test in tests}
         field = self._plan.fields.get(paths.pop()) if len(paths) == 1 else None
@@ -195,8 +221,10 @@ class _Rewriter:
         if field is not None and column is not None:
             if isinstance(condition, AnyElement) and condition.of_scalars:
                 return self._some_scalar(column, condition.condition)
-            if not field.many and not (field.nullable and matches(condition, {})):
-                return self._some_scalar(column, map_leaves(condition, _of_the_element))
+            if not field.many:
+                some_value = self._some_scalar(column, map_leaves(condition, _of_the_element))
+                null_passes = field.nullable and matches(condition, {})
+                return some_value | self._on(self._plan.gaps[field.path], "==", True) if null_passes else some_value
             if isinstance(condition, Comparison) and condition.operator == "contains any" and not field.null_elements:
                 return self._on(column, "contains any", condition.value)
         raise NoFormError("hold a list of objects, so `any` can only look for a value of one field")
@@ -207,8 +235,9 @@ def _on_element(field: StoredField, leaf: Leaf, negated: bool) -> Filter:
     assert isinstance(leaf, Comparison), "A scalar has no elements."
     if leaf.operator in ("==", "in"):
         values = tuple(value for value in _as_tuple(leaf.value) if value is not None)
-        if negated and field.choices is not None and not _has_dates(field.choices):
-            values, negated = tuple(choice for choice in field.choices if choice not in values), False
+        choices = (False, True) if field.kind == "bool" else field.choices
+        if negated and choices is not None and not _has_dates(choices):
+            values, negated = tuple(choice for choice in choices if choice not in values), False
         leaf = trusted_comparison((), "in", values, None)
     elif negated and leaf.operator in ORDERINGS:
         leaf, negated = opposite(leaf), False

@@ -68,9 +68,7 @@ class _Writer:
                 self._keep_aside(place, value)
         else:
             self._keep_aside(place if value is not None else None, value)
-            for path, column in plan.columns.items():
-                if path[: len(field.path)] == field.path:
-                    self._field(column, _gathered(value, path[len(field.path) :]), None, out)
+            self._columns(field, value, out)
         if field.path in plan.marked and value is not None:
             marks = (rare_mark(item, field, plan) for item in (value if field.many else [value]))
             self._marks += filter(None, marks)
@@ -84,6 +82,17 @@ class _Writer:
                 derived = encoding.write(value)
             if derived is not None or not encoding.sparse:
                 self._field(helper, derived, None, self.top if encoding.place else out)
+
+    def _columns(self, objects: StoredField, value: Any, out: dict[str, Any]) -> None:
+        plan, depth = self._plan, len(objects.path)
+        for path, column in plan.columns.items():
+            if path[:depth] == objects.path:
+                self._field(column, _gathered(value, path[depth:]), None, out)
+                if path in plan.gaps:
+                    inside = plan.fields[path].inside
+                    holders = _gathered(value, inside[depth:])
+                    is_lacking = any(not _gathered(holder, path[len(inside) :]) for holder in holders)
+                    self._field(plan.gaps[path], is_lacking, None, out)
 
     def _flatten(self, field: StoredField, value: Any, place: Place | None, out: dict[str, Any]) -> None:
         if value is not None and all(item is None or item == [] for item in value.values()):

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple, Protocol
 
 from wherein.compiler.geometry import box_around
 from wherein.compiler.negations import Leaf, map_signed, members_of, signed
-from wherein.compiler.storage import STAMP
+from wherein.compiler.storage import LONGEST_AFFIX, STAMP
 from wherein.errors import LimitError, MisuseError, UnsupportedError, quote
 from wherein.stores.names import store_module
 from wherein.tree.building import all_of, any_element, comparison
 from wherein.tree.nodes import EVERYTHING, And, AnyElement, Comparison, Filter, Not, Or, as_node
+from wherein.tree.operators import TABLE
 from wherein.tree.paths import Path
 from wherein.tree.rewrites import leaves
 
@@ -180,6 +181,10 @@ def _implied_by(test: Comparison, negated: bool) -> list[Filter]:
         return [signed(like(test.operator, tuple(v for v in value if type(v) is kind)), True) for kind in kinds]
     if test.operator == "near":
         return [like("in box", box_around(*value))]
+    if TABLE[test.operator].method == "startswith":
+        return [like(test.operator, value[:LONGEST_AFFIX])]
+    if TABLE[test.operator].method == "endswith":
+        return [like(test.operator, value[-LONGEST_AFFIX:])]
     if test.operator == "==" and isinstance(value, tuple):
         return [like("length ==", len(value)), *[like("contains any", (item,)) for item in dict.fromkeys(value)]]
     return []

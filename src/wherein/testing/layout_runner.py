@@ -116,7 +116,7 @@ class _Run:
 
     @cached_property
     def layout(self) -> Layout[Any]:
-        return Layout(self.data.model, self.engine.store, ignore_case=self.data.ignore_case, **self.engine.options)
+        return Layout(self.data.model, self.engine.store, **self.data.options, **self.engine.options)
 
     def check(self) -> None:
         dataset = self.data.dataset

@@ -30,9 +30,13 @@ class Modelled:
         return self._object((), self.dataset.documents)
 
     @cached_property
-    def ignore_case(self) -> list[Path]:
-        """The text fields that some filter tests in any letter case."""
-        paths = {use.path for case in self.dataset._cases for use in case.uses if use.operator.startswith("ignore")}
+    def options(self) -> dict[str, list[Path]]:
+        """A layout's options that name text fields. Each names the fields that some filter tests in its way."""
+        words = {"ignore_case": "ignore case", "prefixes": "starts with", "suffixes": "ends with"}
+        return {option: self._texts_tested_with(word) for option, word in words.items()}
+
+    def _texts_tested_with(self, word: str) -> list[Path]:
+        paths = {use.path for case in self.dataset._cases for use in case.uses if word in use.operator}
         return sorted(path for path in paths if self._kind(path) == "str")
 
     def mismatches(self, use: Use) -> bool:

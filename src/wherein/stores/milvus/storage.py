@@ -20,7 +20,7 @@ STORAGE = Storage(
     title=STORE,
     compile=_compile,
     setup=_setup,
-    encodings=("presence", "length", "columns", "instant", "folded"),
+    encodings=("presence", "length", "columns", "instant", "extremes", "folded"),
     # Nothing tests the objects in a JSON list, so their fields are gathered into lists of scalars.
     holds=lambda field: not (field.many and field.kind == "object"),
     # The server takes [], {} and {"a": null} for null.

@@ -24,10 +24,10 @@ def _compile(f: Filter, fields: Fields) -> dict[str, Any] | None:
 def _absence(path: Path, fields: Fields) -> Clause | None:
     """The records without this key, by a marker that every record has. The layout's own keys have none."""
     field: StoredField | None = fields[path]
-    if field is not None and not (field.nullable or field.many):
-        return NEVER
     key = ".".join(path)
     while field is not None:
+        if not (field.nullable or field.many):
+            return NEVER
         marker, absent = (f"{key}__len", 0) if field.many else (f"{key}__set", False)
         if tuple(marker.split(".")) in fields:
             return Leaf(marker, "==", absent)
@@ -50,7 +50,7 @@ STORAGE = Storage(
     title=STORE,
     compile=_compile,
     setup=_setup,
-    encodings=("presence", "length", "columns", "instant", "folded", LIST_AS_TEXT),
+    encodings=("presence", "length", "columns", "instant", "extremes", "folded", "prefixes", "suffixes", LIST_AS_TEXT),
     flat_key=_flat_key,
     holds=holds_only_text_lists,
     marks_null=lambda field: True,

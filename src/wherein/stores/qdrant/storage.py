@@ -35,7 +35,7 @@ STORAGE = Storage(
     title=STORE,
     compile=_compile,
     setup=_setup,
-    encodings=("presence", "length", "instant", "folded"),
+    encodings=("presence", "length", "instant", "folded", "suffixes"),
     # `is_empty` takes `[]` for null, and no index answers it for an object.
     marks_null=lambda field: field.many or field.kind == "object",
     boxes=True,

@@ -35,7 +35,7 @@ STORAGE = Storage(
     title=STORE,
     compile=compile_stored,
     setup=setup,
-    encodings=("presence", "length", "instant", "folded", "digest", _BITS, TEXT_ORDER, POINT),
+    encodings=("presence", "length", "instant", "folded", "suffixes", "digest", _BITS, TEXT_ORDER, POINT),
     # `ismissing` overlooks a JSON null.
     marks_null=lambda field: True,
     integers=range(1 - EXACT_IN_FLOAT, EXACT_IN_FLOAT),
