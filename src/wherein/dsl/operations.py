@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from wherein.dsl.reference import Reference
+from wherein.dsl.reference import Reference, alternatives_method
 from wherein.dsl.views import FieldView
 from wherein.errors import FieldError, quote, suggest
 from wherein.tree.building import all_of, any_element, each_contained, every_element
@@ -26,7 +26,7 @@ def _method_of(row: Row) -> Callable[..., Filter]:
     """The method that makes the one test of `row`."""
     name = row.name
     if row.operand is VALUES:
-        return lambda field, values: field._test_values(name, values)
+        return alternatives_method(name)
     if row.operand is TRUE:
         return lambda field: field._test(name, True)
     if row.operand is CIRCLE:

@@ -54,6 +54,19 @@ def _ordering(operator: Operator) -> Callable[[Reference, Any], Filter]:
     return compare
 
 
+def alternatives_method(operator: Operator) -> Callable[[Reference, Any], Filter]:
+    """The method for a list of values, such as `in_`. As in `_equality`, the field's own types need no conversion."""
+
+    def compare(field: Reference, values: Any) -> Filter:
+        path = field._path
+        if type(values) is list and values and path and (types := set(map(type, values))) <= field._equal_types:
+            checked = operand(path, operator, values) if int in types else tuple(values)
+            return trusted_comparison(path, operator, checked, field._hint)
+        return field._test(operator, values)
+
+    return compare
+
+
 class Reference:
     """A place in a document. Its own attributes start with `_`, which leaves every public name to the user."""
 
@@ -83,13 +96,6 @@ class Reference:
 
     def _test(self, operator: Operator, value: object) -> Filter:
         return comparison(self._path, operator, self._operand(operator, value), self._hint)
-
-    def _test_values(self, operator: Operator, values: object) -> Filter:
-        """`_test` for a list of alternatives. Values of exactly the field's types fit its model."""
-        path = self._path
-        if type(values) is list and path and self._equal_types.issuperset(map(type, values)) and values:
-            return trusted_comparison(path, operator, operand(path, operator, values), self._hint)
-        return self._test(operator, values)
 
     def _is_true(self) -> Node:
         """A bare field as a filter."""
