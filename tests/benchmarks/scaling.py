@@ -46,6 +46,12 @@ WORK = {
 }
 
 
+def ten_times(call):
+    """A full collection falls in about one small call of three, so the median of single calls would leave it out."""
+    for _ in range(10):
+        call()
+
+
 def peak(call):
     tracemalloc.start()
     call()
@@ -62,7 +68,10 @@ def rows():
     for name, (prepare, work, size_of) in WORK.items():
         calls = {size: lambda given=prepare(size), work=work: work(given) for size in (100_000, 10_000)}  # noqa: B008
         assert [size_of(call()) for call in calls.values()] == list(calls)
-        yield at_most(f"{name}, time: 100,000 terms against 10,000", *timed(calls, rounds=3).values(), LINEAR)
+        large, ten_small = timed(
+            {100_000: calls[100_000], 10_000: partial(ten_times, calls[10_000])}, rounds=7
+        ).values()
+        yield at_most(f"{name}, time: 100,000 terms against 10,000", large, ten_small / 10, LINEAR)
         yield at_most(
             f"{name}, peak memory", *map(peak, calls.values()), LINEAR, show=lambda size: f"{size / 1e6:.1f} MB"
         )
