@@ -130,6 +130,8 @@ class Index:
         if name != "_vectors" and covering.isdisjoint(self._filterable):
             raise NotFilterableError(f"Attribute `{name}` is not filterable.")
         facet = self._facets[name]
+        if test == "!=" and not facet.states["EXISTS"]:
+            return set()
         if test in ("=", "!=", "IN", "NOT IN"):
             equal = set().union(*map(facet.equal, words))
             return equal if test in ("=", "IN") else self._all() - equal

@@ -29,8 +29,8 @@ from wherein.stores import meilisearch
         (EVERYTHING, ""),
         (NOTHING, "_vectors IN []"),
         (F.meta.a == "x", 'meta.a = "x"'),
-        (F.a != 1.5, "a != 1.5"),
-        (~F.a, "a != true"),
+        (F.a != 1.5, "NOT a = 1.5"),
+        (~F.a, "NOT a = true"),
         (F.a >= -0.0, "a >= 0"),
         (F.a == 0, "a IN [0, -0.0]"),
         (F.a < 1e300, "a < 1e300"),
@@ -50,9 +50,9 @@ from wherein.stores import meilisearch
         (F.a.startswith(""), "a EXISTS AND a IS NOT NULL"),
         (F.a.contains_text("x"), 'a CONTAINS "x"'),
         (F.a.startswith("οδος") | (F.a == "ΟΔΟΣ"), 'a STARTS WITH "οδος" OR a = "ΟΔΟΣ"'),
-        (~((F.a == 1) & (F.b == 2)), "a != 1 OR b != 2"),
+        (~((F.a == 1) & (F.b == 2)), "NOT a = 1 OR NOT b = 2"),
         (F.parts.any(lambda e: e.size.between(1, 2) | e.ok), "parts.size 1 TO 2 OR parts.ok = true"),
-        (~F.parts.any(lambda e: e.size.between(1, 2) | e.ok), "NOT parts.size 1 TO 2 AND parts.ok != true"),
+        (~F.parts.any(lambda e: e.size.between(1, 2) | e.ok), "NOT parts.size 1 TO 2 AND NOT parts.ok = true"),
         (F["AND"] == "OR", '"AND" = "OR"'),
         (F["_geoPoints"] == 1, '"_geoPoints" = 1'),
         (F.meta["my key"] == 'a\\"b\\', r'"meta.my key" = "a\\\"b\\"'),
@@ -118,7 +118,7 @@ def test_a_layout_uses_the_geo_index_and_declares_all_that_it_tests():
     layout = Layout(catalogue.Item, "meilisearch")
     declared = layout.setup()["filterableAttributes"]
     assert layout.compile(F.place.near(lat=1, lon=2, km=3), filterable=declared) == "_geoRadius(1, 2, 3000)"
-    assert layout.compile(layout.stale, filterable=declared).startswith("wherein__layout != ")
+    assert layout.compile(layout.stale, filterable=declared).startswith("NOT wherein__layout = ")
     assert layout.compile(NOTHING) == "wherein__layout IN []"
 
 

@@ -1,4 +1,4 @@
-"""Fixed datasets for letter case, text order, days, places and lists of lists."""
+"""Fixed datasets for letter case, text order, days, places, lists of lists and unused fields."""
 
 import math
 from collections.abc import Iterator
@@ -28,6 +28,16 @@ def further_datasets() -> Iterator[Dataset]:
     yield from _places()
     yield _lists_of_lists()
     yield _two_tests_of_one_list()
+    yield _unused_fields()
+
+
+def _unused_fields() -> Dataset:
+    """An engine may take a short cut for a name that it has never seen, and forget the negation."""
+    m = F.meta
+    filters = [m.s == "a", m.s.in_(["a", "b"]), m.s.startswith("a"), m.s == None, m.k == 1, m.k > 1, m.flag == True]
+    filters += [m.at >= "2024-01-01", m.p.city == "a", m.tags.contains("a"), m.tags.is_empty(), m.tags.length() > 1]
+    filters += [m.parts.any(lambda e: e.size == 1), (m.n == 1) & (m.s != "a"), (m.n == 1) | (m.k == 1)]
+    return with_an_empty_document("unused fields", [{"n": 1}, {"n": 2}], filters)
 
 
 def _letter_case() -> Dataset:

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from wherein.compiler.storage import STAMP
 from wherein.errors import FieldError, quote, shorten
 from wherein.layouts.layout import Layout
 from wherein.memory.predicates import predicate
@@ -26,6 +27,7 @@ Stored = list[dict[str, Any]]
 _ORDINARY = {
     *("generated", "required fields", "awkward", "reported", "letter case", "text order", "days", "places"),
     *("microseconds", "times without seconds", "time spellings", "short offsets", "negative zero"),
+    "unused fields",
 }
 """The datasets on which `whole` is enforced. On the others an engine may need `split` for an extreme name or value."""
 _OVERWRITTEN = {"generated", "awkward", "null elements", "places", "days"}
@@ -71,7 +73,10 @@ def check_layout(
     further = [with_required_fields(seed, quick), *layout_datasets()]
     for dataset in (*datasets(seed, trees, None, quick=quick), *further):
         if only is None or only(dataset.name):
-            _Run(modelled(dataset), engine, report, met).check()
+            run = _Run(modelled(dataset), engine, report, met)
+            run.check()
+            if dataset.name == "unused fields":
+                run.check_stale()
     if only is None and not quick:
         report.failures += [f"Declared, but never met: {limit.what}" for limit in limits if limit not in met]
     if not report.whole:
@@ -146,6 +151,25 @@ class _Run:
                 return
             for plan in plans:
                 self._is_right(plan, handle, decoded, order, " (overwritten)")
+
+    def check_stale(self) -> None:
+        """`stale` finds the documents without a stamp, also where none has one, as before a first migration."""
+        stale, rows = self.layout.stale, list(range(len(self.data.dataset.documents)))
+        custom = self.engine.compile
+        compile = partial(custom, self.layout) if custom else self.layout.compile
+        for unstamped in (rows, rows[1:], []):
+            stored = self._encoded(rows)
+            for row in unstamped:
+                del stored[row][STAMP]
+            try:
+                handle = self.engine.load(self.layout, stored)
+                found = [sorted(self.engine.query(handle, compile(f))) for f in (stale, ~stale)]
+            except Exception as error:
+                self.report.failures.append(f"[stale] the engine raised {error_text(error)}")
+                return
+            if found != [unstamped, [row for row in rows if row not in unstamped]]:
+                self.report.wrong += 1
+                self.report.failures.append(f"[stale] wrong rows: {unstamped} have no stamp, and it gave {found}")
 
     def _encoded(self, order: list[int]) -> Stored:
         """What the store should hold. `order` gives the number of the document at each position."""

@@ -6,7 +6,7 @@ from tests.capabilities.targets.qdrant import joined_or_negated_on_elements
 from tests.capabilities.terms import is_
 from tests.engines import Target
 from tests.engines.meilisearch_stand_in import indexed_text, normalized
-from wherein import NOTHING, AnyElement, Comparison
+from wherein import AnyElement, Comparison
 from wherein.testing import Capabilities, Limit, Refusal
 from wherein.tree.rewrites import map_leaves
 
@@ -82,13 +82,8 @@ NO_TEXT_TESTS = Refusal(
     "`startswith` and `contains_text`, which version 1.5.1 lacks",
     lambda use: terms.tests_text(use) and use.values != ("",),
 )
-UNSEEN_NAME = MIXED(
-    "on version 1.5.1, `!=` finds nothing if no document has the attribute",
-    when=lambda use: use.negated and use.path == ("meta", "v", "0"),
-    asked=lambda _: NOTHING,
-)
 _ON_A_SERVER = plus(MEILISEARCH, limits=(LAST_DIGIT,))
-_ON_THE_OLD_SERVER = plus(_ON_A_SERVER, refusals=(NO_TEXT_TESTS,), limits=(UNSEEN_NAME,))
+_ON_THE_OLD_SERVER = plus(_ON_A_SERVER, refusals=(NO_TEXT_TESTS,))
 _LAID_OUT_ON_A_SERVER = Capabilities(limits=(LAST_DIGIT,))
 
 

@@ -237,7 +237,8 @@ def _options(condition: Condition) -> list[Condition]:
 
 def _one_of(name: str, values: list[str], negated: bool) -> str:
     if len(values) == 1:
-        return f"{name} {'!=' if negated else '='} {values[0]}"
+        # `!=` finds nothing while no document has the attribute.
+        return f"{'NOT ' if negated else ''}{name} = {values[0]}"
     return f"{name} {'NOT IN' if negated else 'IN'} [{', '.join(values)}]"
 
 
