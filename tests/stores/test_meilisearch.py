@@ -167,6 +167,15 @@ def test_brackets_stop_where_the_engines_parser_does():
     assert meilisearch.compile_array(deeper)[0][0].startswith("(" * 36 + "NOT a")
 
 
+def test_a_layout_stops_at_the_depth_that_every_server_takes():
+    layout, f = Layout(catalogue.Item, "meilisearch"), F.n != 0
+    for level in range(35):
+        f = f & (F.n < 9) if level % 2 else f | (F.n == level)
+    assert layout.compile(f).count("(") == 17
+    with pytest.raises(UnsupportedError, match="36 levels of AND and OR, past the limit of 35"):
+        layout.compile(f & (F.n < 9))
+
+
 def test_width_has_no_limit():
     assert meilisearch.compile(any_of(*[F.a == n for n in range(100_000)])).count(" OR ") == 99_999
 

@@ -83,6 +83,7 @@ NO_TEXT_TESTS = Refusal(
     lambda use: terms.tests_text(use) and use.values != ("",),
 )
 _ON_A_SERVER = plus(MEILISEARCH, limits=(LAST_DIGIT,))
+TOO_DEEP = Limit("version 1.50 rejects more than 35 levels of AND and OR", ("sizes",), raises="maximum depth limit")
 _ON_THE_OLD_SERVER = plus(_ON_A_SERVER, refusals=(NO_TEXT_TESTS,))
 _LAID_OUT_ON_A_SERVER = Capabilities(limits=(LAST_DIGIT,))
 
@@ -105,7 +106,9 @@ LAYOUTS = [
     Target("meilisearch", "layout, stand-in", "meilisearch_stand_in", STAND_IN, whole=is_answered_whole),
     Target("meilisearch", "layout, 1.5.1", "meilisearch", OLD_SERVER, _LAID_OUT_ON_A_SERVER, in_quick_run=False),
 ]
-SERVERS = [Target("meilisearch", "your server", "meilisearch_named", "MEILISEARCH_URL", _ON_A_SERVER)]
+SERVERS = [
+    Target("meilisearch", "your server", "meilisearch_named", "MEILISEARCH_URL", plus(_ON_A_SERVER, limits=(TOO_DEEP,)))
+]
 SERVER_LAYOUTS = [
     Target(
         "meilisearch",

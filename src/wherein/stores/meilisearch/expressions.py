@@ -11,6 +11,8 @@ from wherein.stores.meilisearch.spelling import STORE
 # The parser stops at 150 levels of its own: four for each bracket, and up to four for the test inside.
 # https://github.com/meilisearch/meilisearch/blob/5cb2f2e94befc717bbea60fec4a31ee64d2f60fd/crates/filter-parser/src/lib.rs
 _MOST_BRACKETS = 36
+# Version 1.50 writes a search's filter out again, with brackets around every group and negation, and parses that.
+_MOST_GROUPS = 35
 
 Keyword: TypeAlias = Literal["AND", "OR"]
 
@@ -46,6 +48,15 @@ def as_text(expression: Expression) -> str:
     text, brackets = _bracketed(expression)
     require_within(STORE, "levels of brackets", brackets, _MOST_BRACKETS, "Flatten it.")
     return text
+
+
+def require_shallow(expression: Expression) -> None:
+    """Refuse what only the older servers parse."""
+    require_within(STORE, "levels of AND and OR", _groups(expression), _MOST_GROUPS, "Flatten it.")
+
+
+def _groups(expression: Expression) -> int:
+    return 0 if isinstance(expression, str) else 1 + max(map(_groups, expression.members), default=0)
 
 
 def _bracketed(expression: Expression) -> tuple[str, int]:

@@ -9,7 +9,7 @@ from wherein.compiler.storage import Encoding, Fields, Storage, StoredField
 from wherein.memory.meaning import read_point
 from wherein.stores.meilisearch import exact_text
 from wherein.stores.meilisearch.attributes import Filterable, Setting
-from wherein.stores.meilisearch.expressions import as_text
+from wherein.stores.meilisearch.expressions import as_text, require_shallow
 from wherein.stores.meilisearch.geo import GEO
 from wherein.stores.meilisearch.servers import Lacking, Server
 from wherein.stores.meilisearch.spelling import STORE
@@ -39,7 +39,9 @@ def _compile(
     stamp = next(field.path[0] for field in fields.values() if field.tag == "layout")
     declared = None if filterable is None else Filterable(filterable)
     writer = Writer(Server(server_lacks), declared, point, encoded=True, always_filterable=stamp)
-    return as_text(writer.condition(lower(f, STORE, dates="text", boxes=True)))
+    expression = writer.condition(lower(f, STORE, dates="text", boxes=True))
+    require_shallow(expression)
+    return as_text(expression)
 
 
 def _setup(fields: Fields, indexed: Sequence[StoredField]) -> dict[str, Any]:
