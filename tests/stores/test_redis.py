@@ -138,7 +138,8 @@ def test_prefixes_and_order_of_text_of_every_length(server):
     filters = [compare(ITEM.name.as_text(), text) for text in operands for compare in ORDERINGS]
     filters += [ITEM.name.startswith(text) for text in operands]
     assert_same_rows(server, [Item(text) for text in (*texts, "a" * 95, "a" * 96, "a" * 500)], filters)
-    assert split(ITEM.name.startswith("a" * 96), ITEMS).pushed == EVERYTHING
+    too_long = ITEM.name.startswith("a" * 96)
+    assert split(too_long, ITEMS) == (ITEM.name.startswith("a" * 64), too_long)
 
 
 def test_a_layout_keeps_large_ids_far_dates_and_any_text(server):
