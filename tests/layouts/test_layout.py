@@ -187,6 +187,7 @@ def test_a_field_outside_only_is_stored_but_gets_no_helper_and_no_test(store):
         ({"ignore_case": "title", "only": "price"}, "only= keeps filters from using"),
         ({"prefixes": ["price"]}, "prefixes= names .*holds no text"),
         ({"suffixes": ["titel"]}, "suffixes= names 'titel'.*Did you mean 'title'"),
+        ({"prefix": ["title"]}, "Did you mean 'prefixes'"),
         ({"colum": "meta"}, "Did you mean 'column'"),
     ],
 )

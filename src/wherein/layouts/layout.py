@@ -60,7 +60,7 @@ class Layout(Generic[Document]):
         self.store = store_name(store)
         """The store's name, one of `stores.NAMES`."""
         storage: Storage = store_module(store).STORAGE
-        _require_known(options, storage.title, storage.compile, storage.setup, storage.variant)
+        _require_known(options, storage.title, Layout.__init__, storage.compile, storage.setup, storage.variant)
         if storage.variant is not None:
             storage = storage.variant(**_taken_by(storage.variant, options))
         self._options = options
