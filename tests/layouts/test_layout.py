@@ -277,6 +277,11 @@ def test_typed_and_untyped_filters_compile_alike():
     )
 
 
+def test_a_refusal_under_a_layout_does_not_advise_a_layout():
+    with pytest.raises(UnsupportedError, match=r"Name the field in the layout's ignore_case=.*split"):
+        Layout(Product, "chroma").compile(F.title.ignore_case() == "oak")
+
+
 @pytest.mark.parametrize("store", NAMES)
 @pytest.mark.parametrize(
     "f",

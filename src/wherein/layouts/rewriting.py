@@ -175,22 +175,19 @@ class _Rewriter:
                 moved = self._moved_elements(encoding.rewrite, field, condition)
                 if moved is not None:
                     return self._some_scalar(helper, moved)
-            if isinstance(condition, Comparison):
-                summed_up = encoding.some(
-                    trusted_comparison(self._path(helper), condition.operator, condition.value, None)
-                )
-                if summed_up is not None:
-                    return map_signed(summed_up, self.signed_test)
-        if isinstance(condition, Comparison) and (orderings := self._as_two_orderings(field, condition)) is not None:
-            return self._some_scalar(field, orderings)
-        return any_element(self._path(field), condition, None, of_scalars=True)
+        summed_up = self._on_a_summary(field, condition) if isinstance(condition, Comparison) else None
+        return any_element(self._path(field), condition, None, of_scalars=True) if summed_up is None else summed_up
 
-    def _as_two_orderings(self, field: StoredField, test: Comparison) -> Filter | None:
-        """`!=` on an element as below or above, where the list's extremes answer those."""
+    def _on_a_summary(self, field: StoredField, test: Comparison) -> Filter | None:
+        """That some element passes `test`, as a test on a helper that sums the list up."""
         values = _as_tuple(test.value)
-        has_extremes = any(encoding is LEAST for encoding, _ in self._plan.helpers.get(field.path, ()))
-        if has_extremes and test.operator == "not in" and len(values) == 1:
-            return comparison((), "<", values[0], None) | comparison((), ">", values[0], None)
+        for encoding, helper in self._plan.helpers.get(field.path, ()):
+            if encoding is LEAST and test.operator == "not in" and len(values) == 1:
+                below, above = comparison((), "<", values[0], None), comparison((), ">", values[0], None)
+                return self._some_scalar(field, below | above)
+            moved = encoding.some(trusted_comparison(self._path(helper), test.operator, test.value, None))
+            if moved is not None:
+                return map_signed(moved, self.signed_test)
         return None
 
     def _moved_elements(self, move: Any, field: StoredField, condition: Filter) -> Filter | None:

@@ -181,10 +181,8 @@ def _implied_by(test: Comparison, negated: bool) -> list[Filter]:
         return [signed(like(test.operator, tuple(v for v in value if type(v) is kind)), True) for kind in kinds]
     if test.operator == "near":
         return [like("in box", box_around(*value))]
-    if TABLE[test.operator].method == "startswith":
-        return [like(test.operator, value[:LONGEST_AFFIX])]
-    if TABLE[test.operator].method == "endswith":
-        return [like(test.operator, value[-LONGEST_AFFIX:])]
+    if (method := TABLE[test.operator].method) in ("startswith", "endswith") and len(value) > LONGEST_AFFIX:
+        return [like(test.operator, value[:LONGEST_AFFIX] if method == "startswith" else value[-LONGEST_AFFIX:])]
     if test.operator == "==" and isinstance(value, tuple):
         return [like("length ==", len(value)), *[like("contains any", (item,)) for item in dict.fromkeys(value)]]
     return []

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -123,6 +123,9 @@ class _Run:
     def layout(self) -> Layout[Any]:
         return Layout(self.data.model, self.engine.store, **self.data.options, **self.engine.options)
 
+    def compile(self, f: Filter) -> Any:
+        return self.engine.compile(self.layout, f) if self.engine.compile else self.layout.compile(f)
+
     def check(self) -> None:
         dataset = self.data.dataset
         if limits := self.excuses.for_not_storing():
@@ -155,15 +158,13 @@ class _Run:
     def check_stale(self) -> None:
         """`stale` finds the documents without a stamp, also where none has one, as before a first migration."""
         stale, rows = self.layout.stale, list(range(len(self.data.dataset.documents)))
-        custom = self.engine.compile
-        compile = partial(custom, self.layout) if custom else self.layout.compile
         for unstamped in (rows, rows[1:], []):
             stored = self._encoded(rows)
             for row in unstamped:
                 del stored[row][STAMP]
             try:
                 handle = self.engine.load(self.layout, stored)
-                found = [sorted(self.engine.query(handle, compile(f))) for f in (stale, ~stale)]
+                found = [sorted(self.engine.query(handle, self.compile(f))) for f in (stale, ~stale)]
             except Exception as error:
                 self.report.failures.append(f"[stale] the engine raised {error_text(error)}")
                 return
@@ -192,11 +193,9 @@ class _Run:
         return decoded
 
     def _plan(self, case: Case) -> _Plan | None:
-        custom = self.engine.compile
-        compile = partial(custom, self.layout) if custom else self.layout.compile
         try:
-            pushed, rest = split(case.filter, compile if custom else self.layout)
-            plan = _Plan(case, compile(pushed), None if rest == EVERYTHING else rest)
+            pushed, rest = split(case.filter, self.compile)
+            plan = _Plan(case, self.compile(pushed), None if rest == EVERYTHING else rest)
         except Exception as error:
             if isinstance(error, FieldError) and any(map(self.data.mismatches, case.uses)):
                 self.report.mismatched += 1
@@ -204,7 +203,7 @@ class _Run:
                 self.report.failures.append(failure(case, f"compile raised {error_text(error)}"))
             return None
         if plan.rest is not None and self._must_be_whole(case):
-            self.report.failures.append(failure(case, f"not answered whole: {_refusal(compile, case.filter)}"))
+            self.report.failures.append(failure(case, f"not answered whole: {_refusal(self.compile, case.filter)}"))
         return plan
 
     def _must_be_whole(self, case: Case) -> bool:

@@ -33,7 +33,7 @@ def compile(
     >>> meilisearch.compile(F.year.between(1970, 1999) & (F.genres.contains("horror") | (F.rating > 8)))
     'year 1970 TO 1999 AND (genres = "horror" OR rating > 8)'
     """
-    return as_text(_expression(f, filterable, dates, geo, Server(server_lacks)))
+    return as_text(_expression(f, filterable, dates, geo, server_lacks))
 
 
 def compile_array(
@@ -53,12 +53,12 @@ def compile_array(
     """
     return [
         part if isinstance(part, str) else [as_text(member) for member in part.members]
-        for part in members_of("AND", _expression(f, filterable, dates, geo, Server(server_lacks)))
+        for part in members_of("AND", _expression(f, filterable, dates, geo, server_lacks))
     ]
 
 
 def _expression(
-    f: Filter, filterable: Setting | None, dates: Dates | None, geo: str | Path, server: Server
+    f: Filter, filterable: Setting | None, dates: Dates | None, geo: str | Path, server_lacks: Iterable[Lacking]
 ) -> Expression:
-    writer = Writer(server, None if filterable is None else Filterable(filterable), geo_path(geo))
+    writer = Writer(Server(server_lacks), None if filterable is None else Filterable(filterable), geo_path(geo))
     return writer.condition(lower(f, STORE, dates="refuse" if dates is None else dates, boxes=True))
