@@ -14,6 +14,7 @@ INSTANTS = ["2024-01-01", "2024-01-01T02:00:00+02:00", "1970-01-01", "2024-01-01
 INSTANTS += [datetime.max.isoformat(), "9999-12-31T23:59:59.999998", date.min.isoformat()]
 ROLES = ["admin", "editor", "reader"]
 ANYTHING = [1, "1", True, None, [], [1], {"colour": "red"}, {}, "2024-01-01"]
+ANYTHING += [2**64, 2**64 + 1, {"colour": [-(2**63) - 1]}]
 
 
 @dataclass
@@ -144,6 +145,7 @@ def tests(random):
     for f in (F.n, F.stock, F.price, F.sold, F.note, F.ends, F.maker, F.maker.name, F.place, F.parts, F.extra):
         yield f == None
     yield from (F.sold == True, F.sold == False, F.sold.in_([True, None]), F.extra == 1, F.extra.colour == "red")
+    yield from (F.extra > 1, F.extra == 2**63 - 1, F.extra == 2**64, F.extra > 2.0**64)
     for f in (F.tags, F.gaps):
         yield from _listed(f, TEXTS, lambda e: [*_textual(e), e.startswith("o") & (e.ignore_case() == "OAK")])
     for f in (F.sizes, F.maker.codes):

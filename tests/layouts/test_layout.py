@@ -76,8 +76,8 @@ PAGE = Page(
     fee=Decimal("19.99"),
     expires=datetime.max,
     text="long " * 20_000,
-    extras={"a": {"b": [1, None]}, "c": sys.float_info.max},
-    undeclared=[{"x": 1}],
+    extras={"a": {"b": [1, None]}, "c": sys.float_info.max, "hash": 2**64 - 1},
+    undeclared=[{"x": 2**127}],
 )
 
 
@@ -102,6 +102,7 @@ def test_a_model_as_people_write_it_is_stored_whole_and_found(store):
         F.expires == datetime.max,
         F.expires > datetime(2031, 1, 1),
         F.extras.c > 1,
+        F.extras.hash == 2**64 - 1,
     ):
         assert finds(layout, f, PAGE)
         assert not finds(layout, ~f, PAGE)

@@ -166,11 +166,11 @@ class Storage:
     flat_points: bool = True
     """`compile` gets `near` on a point whose `lat` and `lon` are flat keys. If not, the layout refuses it."""
     integers: range | None = INT64
-    """The integers that the store keeps exactly, or `None` for all. Orderings past these are refused."""
-    keeps_any_integer: bool = False
-    """It hands a larger integer back unchanged. If not, the nearest in range is stored, and the true one kept aside."""
-    keeps_int64: bool = False
-    """It hands back any 64-bit integer unchanged, though it compares only `integers` exactly."""
+    """The integers that the store compares exactly, or `None` for all. Orderings past these are refused."""
+    kept_integers: range | None = attrs.Factory(lambda self: self.integers, takes_self=True)
+    """Those that it hands back unchanged. For another, the nearest is stored, and the true one kept aside."""
+    reads_floats_as_decimals: bool = False
+    """It takes a float's printed digits as exact. So inside any JSON, a large float is written as its integer."""
     variant: Callable[..., Storage] | None = None
     """Where a layout's options change how documents are held: the `Storage` for those options."""
     engine_keys: tuple[str, ...] = ()

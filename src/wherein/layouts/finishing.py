@@ -3,6 +3,7 @@
 from wherein.compiler.negations import Leaf, map_signed, signed
 from wherein.compiler.refusals import NoFormError
 from wherein.compiler.storage import StoredField
+from wherein.layouts.large_numbers import has_large_operand
 from wherein.layouts.operands import equality, opposite
 from wherein.layouts.plan import Plan
 from wherein.tree.building import ANY_SCALAR
@@ -22,6 +23,8 @@ def _finished_test(leaf: Leaf, negated: bool, plan: Plan, inside: Path) -> Filte
     field = plan.admitted_field(whole_path)
     is_null_test = isinstance(leaf, Comparison) and leaf.value is None
     _require_testable(field, is_null_test, plan)
+    if field.kind == "unknown" and has_large_operand(leaf, plan.storage):
+        raise NoFormError("compare a number so large unless the model gives the field one kind")
     path = plan.stored_path(whole_path)[len(inside) :]
     hint = field.hint if whole_path == field.path else Hint("unknown")
     if isinstance(leaf, AnyElement):

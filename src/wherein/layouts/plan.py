@@ -272,12 +272,12 @@ class Plan:
 
     def _keeps_values_aside(self) -> bool:
         storage, declared = self.storage, [field for field in self.fields.values() if field.tag is None]
-        clamps = storage.integers is not None and not storage.keeps_any_integer
+        clamps = storage.kept_integers is not None
         models = [(shape.element or shape).model for shape in self.shapes.values()]
         return (
             any(field.many and field.nullable and not storage.takes_empty_lists for field in declared)
-            or any(field.path not in self.held or (clamps and field.kind == "int") for field in declared)
-            or (not self.holds_extras and any(model and model.allows_extras for model in models))
+            or any(field.path not in self.held or (clamps and field.kind in ("int", "unknown")) for field in declared)
+            or ((clamps or not self.holds_extras) and any(model and model.allows_extras for model in models))
         )
 
     def _description(self) -> str:

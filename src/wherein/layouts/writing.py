@@ -3,8 +3,8 @@
 import json
 from typing import Any, TypeAlias
 
-from wherein.compiler.numbers import INT64
 from wherein.compiler.storage import STAMP, StoredField
+from wherein.layouts.large_numbers import as_kept
 from wherein.layouts.plan import ASIDE, RARE, Plan
 from wherein.layouts.rare import rare_mark
 from wherein.tree.paths import Path
@@ -52,7 +52,7 @@ class _Writer:
         for name in values:
             if place is not None and (*path, name) not in plan.shapes:
                 if plan.holds_extras:
-                    out[name] = values[name]
+                    out[name] = self._with_kept_numbers(values[name], (*place, name))
                 else:
                     self.aside.append(((*place, name), values[name]))
         return out
@@ -110,11 +110,10 @@ class _Writer:
                 None if item is None else self.scope(item, field.path, (*place, index), {})
                 for index, item in enumerate(value)
             ]
-        integers = INT64 if self._storage.keeps_int64 else self._storage.integers
-        if field.kind != "int" or integers is None or self._storage.keeps_any_integer:
-            return value
-        clamped = [item and max(integers[0], min(item, integers[-1])) for item in (value if field.many else [value])]
-        held = clamped if field.many else clamped[0]
+        return self._with_kept_numbers(value, place) if field.kind in ("int", "unknown") else value
+
+    def _with_kept_numbers(self, value: Any, place: Place | None) -> Any:
+        held = as_kept(value, self._storage)
         self._keep_aside(place if held != value else None, value)
         return held
 

@@ -86,7 +86,7 @@ STORAGE = Storage(
     any_json=True,
     # An integer past 64 bits is read as a float, and the first of those round to the two ends.
     integers=range(INT64.start + 1, 2**64),
-    keeps_any_integer=True,
+    kept_integers=None,
 )
 
 

@@ -111,7 +111,7 @@ STORAGE = Storage(
     any_json=True,
     # An integer just below 64 bits is read as the float that equals the least one.
     integers=range(INT64.start + 1, INT64.stop),
-    keeps_any_integer=True,
+    kept_integers=None,
 )
 
 

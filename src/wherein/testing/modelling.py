@@ -144,3 +144,16 @@ def _each_layout_dataset() -> Iterator[Dataset]:
     texts = ["Notes", "2024-01-31", "2024-01-31T00:00:00Z", "2024-01-31T01:00:00Z"]
     filters = [s == "2024-01-31", s.in_(["2024-01-31T02:00:00+01:00", "Notes"]), tags.contains("2024-01-31")]
     yield with_an_empty_document("dates in text: as instants", [{"s": text, "tags": [text]} for text in texts], filters)
+
+    integers = [5, 2**63 - 1, 2**63, 2**64 - 1, 2**64, 2**64 + 1, 2**127 + 3, -(2**63), -(2**63) - 1]
+    n, ns = F.meta.n, F.meta.ns
+    filters = [f for bound in integers for f in (n == bound, n > bound, ns.contains(bound))]
+    metas = [{"n": integer, "ns": [integer, 1]} for integer in integers]
+    yield with_an_empty_document("integers past 64 bits", metas, [*filters, ns == [2**64 + 1, 1]])
+
+    # The text makes `n` a field of any JSON. One such integer can spoil an engine's reading of `s` beside it too.
+    numbers = [*integers, 2**60, 2.0**60, 10**23, 1e23]
+    filters = [f for bound in numbers for f in (n == bound, n > bound)]
+    filters += [s == "oak", n.id == 2**64, n.id > 5, n.contains(2**64), n.any(lambda e: e > 2**64), n == [2**64]]
+    metas = [{"n": value, "s": "oak"} for value in (*numbers, "text", {"id": 2**64 + 1}, [2**64 + 1])]
+    yield with_an_empty_document("large numbers in any JSON", metas, filters)

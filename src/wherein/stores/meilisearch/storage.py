@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from wherein.compiler.lowering import lower
-from wherein.compiler.numbers import EXACT_IN_FLOAT
+from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64
 from wherein.compiler.storage import Encoding, Fields, Storage, StoredField
 from wherein.memory.meaning import read_point
 from wherein.stores.meilisearch import exact_text
@@ -66,5 +66,5 @@ STORAGE = Storage(
     marks_null=lambda field: field.kind == "object" or bool(field.inside),
     boxes=True,
     integers=range(1 - EXACT_IN_FLOAT, EXACT_IN_FLOAT),
-    keeps_any_integer=True,
+    kept_integers=range(INT64.start, 2**64),
 )

@@ -76,4 +76,5 @@ STORAGE = Storage(
     any_json=True,
     boxes=True,
     integers=None,
+    reads_floats_as_decimals=True,
 )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wherein.compiler.numbers import EXACT_IN_FLOAT
+from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64
 from wherein.compiler.storage import Encoding, Storage, StoredField
 from wherein.stores.redis.compiling import compile_stored
 from wherein.stores.redis.places import POINT
@@ -39,5 +39,5 @@ STORAGE = Storage(
     # `ismissing` overlooks a JSON null.
     marks_null=lambda field: True,
     integers=range(1 - EXACT_IN_FLOAT, EXACT_IN_FLOAT),
-    keeps_int64=True,
+    kept_integers=INT64,
 )

@@ -1,0 +1,41 @@
+"""Numbers that an engine would change: how they are written, and which tests inside any JSON they would mislead."""
+
+from typing import Any
+
+from wherein.compiler.negations import Leaf
+from wherein.compiler.numbers import EXACT_IN_FLOAT
+from wherein.compiler.storage import Storage
+from wherein.tree.nodes import AnyElement
+from wherein.tree.operators import TABLE
+from wherein.tree.rewrites import leaves
+
+
+def as_kept(value: Any, storage: Storage) -> Any:
+    """`value`, at any depth, with numbers that the store keeps as they are. It equals `value` if none was too large."""
+    kept = storage.kept_integers
+    if isinstance(value, dict):
+        return {key: as_kept(item, storage) for key, item in value.items()}
+    if isinstance(value, list):
+        return [as_kept(item, storage) for item in value]
+    if type(value) is int and kept is not None:
+        return max(kept[0], min(value, kept[-1]))
+    return int(value) if storage.reads_floats_as_decimals and _is_large_float(value) else value
+
+
+def has_large_operand(leaf: Leaf, storage: Storage) -> bool:
+    """Whether a test inside any JSON could take one stored number for another. No helper key tells them apart there."""
+    if isinstance(leaf, AnyElement):
+        return any(has_large_operand(inner, storage) for inner in leaves(leaf.condition))
+    return TABLE[leaf.operator].operand.of_field and _is_large(leaf.value, storage.integers)
+
+
+def _is_large(value: object, integers: range | None) -> bool:
+    if isinstance(value, tuple):
+        return any(_is_large(item, integers) for item in value)
+    if type(value) is int:
+        return integers is not None and not integers[0] < value < integers[-1]
+    return _is_large_float(value)
+
+
+def _is_large_float(value: object) -> bool:
+    return isinstance(value, float) and abs(value) >= EXACT_IN_FLOAT
