@@ -55,7 +55,6 @@ class Plan:
         """For such a field that can be null, the flag that some object lacks it."""
         self.marked: set[Path] = set()
         """The fields whose rare values are listed in `RARE`."""
-        self.holds_extras = is_held(StoredField(path=("extra",), kind="unknown", filterable=False), storage)
 
         self._add_model(model, None, (model,))
         for path in only or ():
@@ -113,6 +112,11 @@ class Plan:
     def key(self, field: StoredField) -> str:
         """The field's key in the dict that holds it."""
         return self.storage.flat_key(field.path) if self.storage.flat_key else field.path[-1]
+
+    def holds_extra(self, path: Path) -> bool:
+        """Whether an undeclared key may be stored as it is. Some engines would read "a.b" as the field `b` of `a`."""
+        extra = StoredField(path=path, kind="unknown", filterable=False)
+        return path not in self.fields and is_held(extra, self.storage)
 
     def is_flattened(self, field: StoredField) -> bool:
         """Whether this is an object whose fields become flat keys."""
@@ -277,7 +281,7 @@ class Plan:
         return (
             any(field.many and field.nullable and not storage.takes_empty_lists for field in declared)
             or any(field.path not in self.held or (clamps and field.kind in ("int", "unknown")) for field in declared)
-            or ((clamps or not self.holds_extras) and any(model and model.allows_extras for model in models))
+            or any(model and model.allows_extras for model in models)
         )
 
     def _description(self) -> str:

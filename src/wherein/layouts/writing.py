@@ -51,7 +51,7 @@ class _Writer:
             self._field(field, values.get(name), None if place is None else (*place, name), out)
         for name in values:
             if place is not None and (*path, name) not in plan.shapes:
-                if plan.holds_extras:
+                if plan.holds_extra((*path, name)):
                     out[name] = self._with_kept_numbers(values[name], (*place, name))
                 else:
                     self.aside.append(((*place, name), values[name]))
