@@ -36,6 +36,7 @@ DOCUMENTS = [
     },
     {"n": 0, "title": "", "created": "1970-01-01", "tags": [], "days": [], "gaps": [], "roles": [], "maker": {}},
 ]
+DOCUMENTS += [DOCUMENTS[1] | {"n": 2**64 + 1, "price": 1e30, "extra": {"hash": 2**64 - 1, "far": [1e-45, 1e23]}}]
 
 
 def layout_for(store):

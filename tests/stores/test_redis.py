@@ -113,13 +113,13 @@ def test_refusals_say_why(f, message):
 def test_setup_gives_the_arguments_of_ft_create():
     assert " ".join(Layout(Item, "redis", only=["price"]).setup(prefix="item:")) == (
         "ON JSON PREFIX 1 item: SCHEMA $.price AS price NUMERIC $.price__set AS price__set TAG CASESENSITIVE "
-        "$.wherein__layout AS wherein__layout TAG CASESENSITIVE"
+        "$.wherein__rare[*] AS wherein__rare TAG CASESENSITIVE $.wherein__layout AS wherein__layout TAG CASESENSITIVE"
     )
 
 
 def test_setup_refuses_more_attributes_than_an_index_takes():
     wide = make_dataclass("Wide", [(f"n{number}", float) for number in range(1024)])
-    with pytest.raises(FilterError, match=r"takes 1,024 attributes, and these fields need 1,025.*only="):
+    with pytest.raises(FilterError, match=r"takes 1,024 attributes, and these fields need 1,026.*only="):
         Layout(wide, "redis").setup()
 
 

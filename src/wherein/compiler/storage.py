@@ -169,6 +169,11 @@ class Storage:
     """The integers that the store compares exactly, or `None` for all. Orderings past these are refused."""
     kept_integers: range | None = attrs.Factory(lambda self: self.integers, takes_self=True)
     """Those that it hands back unchanged. For another, the nearest is stored, and the true one kept aside."""
+    misreads_floats: Literal["nowhere", "in documents", "in documents and filters"] = "nowhere"
+    """Where it can read a float such as 1e-45 one step off. Such a value is also kept aside.
+
+    If only documents are misread, they no longer equal an operand, so such a value is rare too.
+    """
     reads_floats_as_decimals: bool = False
     """It takes a float's printed digits as exact. So inside any JSON, a large float is written as its integer."""
     variant: Callable[..., Storage] | None = None

@@ -3,7 +3,7 @@
 from wherein.compiler.negations import Leaf, map_signed, signed
 from wherein.compiler.refusals import NoFormError
 from wherein.compiler.storage import StoredField
-from wherein.layouts.large_numbers import has_large_operand
+from wherein.layouts.far_numbers import has_large_operand
 from wherein.layouts.operands import equality, opposite
 from wherein.layouts.plan import Plan
 from wherein.tree.building import ANY_SCALAR

@@ -22,7 +22,7 @@ FORMAT = 1
 ASIDE = "wherein__aside"
 """JSON text: `[place, value]` for each value that the store cannot hold as it is."""
 RARE = "wherein__rare"
-"""A digest of each value that equality would misjudge: text that spells a date, or an integer past the store's."""
+"""A digest of each value that equality would misjudge: text that spells a date, or a number that is far out."""
 AFFIX_OPTIONS: dict[Operator, str] = {"starts with": "prefixes", "ends with": "suffixes"}
 """For each of these tests, the option that names its fields. The encoding that answers it has the same name."""
 
@@ -268,6 +268,8 @@ class Plan:
             return False
         if field.kind == "str" and field.tag in (None, COLUMN) and not self.storage.any_json:
             return field.choices is None or any(read_instant(str(choice)) is not None for choice in field.choices)
+        if field.kind == "float":
+            return field.tag in (None, COLUMN) and self.storage.misreads_floats == "in documents"
         integers = self.storage.integers
         if field.kind != "int" or integers is None:
             return False
@@ -276,11 +278,12 @@ class Plan:
 
     def _keeps_values_aside(self) -> bool:
         storage, declared = self.storage, [field for field in self.fields.values() if field.tag is None]
-        clamps = storage.kept_integers is not None
+        changed = ["int", "unknown"] if storage.kept_integers is not None else []
+        changed += ["float", "unknown"] if storage.misreads_floats != "nowhere" else []
         models = [(shape.element or shape).model for shape in self.shapes.values()]
         return (
             any(field.many and field.nullable and not storage.takes_empty_lists for field in declared)
-            or any(field.path not in self.held or (clamps and field.kind in ("int", "unknown")) for field in declared)
+            or any(field.path not in self.held or field.kind in changed for field in declared)
             or any(model and model.allows_extras for model in models)
         )
 

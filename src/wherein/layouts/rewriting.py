@@ -129,7 +129,7 @@ class _Rewriter:
             ordinary = tuple(item for item, mark in zip(operands, marks, strict=True) if mark is None)
             return self._on(field, test.operator, ordinary) | listed
         integers = self._storage.integers
-        assert integers is not None or test.operator == "==", "Only integers are both rare and ordered."
+        assert integers is not None or test.operator == "==", "Only numbers are both rare and ordered."
         if test.operator in ORDERINGS and integers is not None and value in (integers[0], integers[-1]):
             # Every integer past this end is stored as the end itself, which only its mark tells apart.
             is_last = value == integers[-1]
@@ -261,4 +261,6 @@ def _as_tuple(value: Any) -> tuple[Any, ...]:
 def _rare_operand(field: StoredField) -> str:
     if field.kind == "str":
         return "make this test with text that spells a date"
+    if field.kind == "float":
+        return "make this test with a float so large or so small"
     return "make this test with a date so far off" if field.tag == "us" else "make this test with an integer so large"

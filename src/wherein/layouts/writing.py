@@ -4,9 +4,10 @@ import json
 from typing import Any, TypeAlias
 
 from wherein.compiler.storage import STAMP, StoredField
-from wherein.layouts.large_numbers import as_kept
+from wherein.layouts.far_numbers import as_kept, has_far_float
 from wherein.layouts.plan import ASIDE, RARE, Plan
 from wherein.layouts.rare import rare_mark
+from wherein.tree.hints import Stored
 from wherein.tree.paths import Path
 
 Place: TypeAlias = tuple[str | int, ...]
@@ -52,7 +53,7 @@ class _Writer:
         for name in values:
             if place is not None and (*path, name) not in plan.shapes:
                 if plan.holds_extra((*path, name)):
-                    out[name] = self._with_kept_numbers(values[name], (*place, name))
+                    out[name] = self._with_kept_numbers(values[name], "unknown", (*place, name))
                 else:
                     self.aside.append(((*place, name), values[name]))
         return out
@@ -110,11 +111,12 @@ class _Writer:
                 None if item is None else self.scope(item, field.path, (*place, index), {})
                 for index, item in enumerate(value)
             ]
-        return self._with_kept_numbers(value, place) if field.kind in ("int", "unknown") else value
+        return self._with_kept_numbers(value, field.kind, place) if field.kind in ("int", "float", "unknown") else value
 
-    def _with_kept_numbers(self, value: Any, place: Place | None) -> Any:
-        held = as_kept(value, self._storage)
-        self._keep_aside(place if held != value else None, value)
+    def _with_kept_numbers(self, value: Any, kind: Stored, place: Place | None) -> Any:
+        held = value if kind == "float" else as_kept(value, self._storage)
+        if held != value or (self._storage.misreads_floats != "nowhere" and has_far_float(value)):
+            self._keep_aside(place, value)
         return held
 
     def put(self, field: StoredField, value: Any, out: dict[str, Any]) -> None:

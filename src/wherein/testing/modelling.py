@@ -157,3 +157,9 @@ def _each_layout_dataset() -> Iterator[Dataset]:
     filters += [s == "oak", n.id == 2**64, n.id > 5, n.contains(2**64), n.any(lambda e: e > 2**64), n == [2**64]]
     metas = [{"n": value, "s": "oak"} for value in (*numbers, "text", {"id": 2**64 + 1}, [2**64 + 1])]
     yield with_an_empty_document("large numbers in any JSON", metas, filters)
+
+    # Few digits, and yet a careless reader is one step off, since no float holds so far a power of ten.
+    floats = [0.5, 1e-45, 6.626e-34, 9.109e-31, 1.661e-27, 5.972e27, 1.989e33, 3e45]
+    filters = [f for bound in floats for f in (n == bound, n > bound, ns.contains(bound), F.meta.extra == bound)]
+    metas = [{"n": real, "ns": [real, 1.5], "extra": real} for real in floats]
+    yield with_an_empty_document("far floats", [*metas, {"extra": "text"}], [*filters, n > 0, n < 1e-9])

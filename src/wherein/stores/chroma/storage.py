@@ -63,4 +63,5 @@ STORAGE = Storage(
     null_as=_placeholder,
     takes_empty_lists=False,
     negates_orderings=False,
+    misreads_floats="in documents and filters",
 )

@@ -67,4 +67,5 @@ STORAGE = Storage(
     boxes=True,
     integers=range(1 - EXACT_IN_FLOAT, EXACT_IN_FLOAT),
     kept_integers=range(INT64.start, 2**64),
+    misreads_floats="in documents",
 )

@@ -39,4 +39,5 @@ STORAGE = Storage(
     # `is_empty` takes `[]` for null, and no index answers it for an object.
     marks_null=lambda field: field.many or field.kind == "object",
     boxes=True,
+    misreads_floats="in documents and filters",
 )

@@ -40,4 +40,5 @@ STORAGE = Storage(
     marks_null=lambda field: True,
     integers=range(1 - EXACT_IN_FLOAT, EXACT_IN_FLOAT),
     kept_integers=INT64,
+    misreads_floats="in documents",
 )

@@ -1,5 +1,6 @@
 """Numbers that an engine would change: how they are written, and which tests inside any JSON they would mislead."""
 
+from decimal import Decimal
 from typing import Any
 
 from wherein.compiler.negations import Leaf
@@ -8,6 +9,9 @@ from wherein.compiler.storage import Storage
 from wherein.tree.nodes import AnyElement
 from wherein.tree.operators import TABLE
 from wherein.tree.rewrites import leaves
+
+_EXACT_POWER_OF_TEN = 22
+_SAFE_DIGITS = 15
 
 
 def as_kept(value: Any, storage: Storage) -> Any:
@@ -20,6 +24,20 @@ def as_kept(value: Any, storage: Storage) -> Any:
     if type(value) is int and kept is not None:
         return max(kept[0], min(value, kept[-1]))
     return int(value) if storage.reads_floats_as_decimals and _is_large_float(value) else value
+
+
+def has_far_float(value: object) -> bool:
+    """Whether `value` is or holds a float of few digits that a careless reader gets wrong, such as 1e-45.
+
+    Such a reader scales the digits by a power of ten, which must itself be a float. Longer floats are too common to
+    keep aside, and are these engines' declared limit.
+    """
+    if isinstance(value, dict | list):
+        return any(map(has_far_float, value.values() if isinstance(value, dict) else value))
+    if not isinstance(value, float):
+        return False
+    _, digits, exponent = Decimal(repr(value)).as_tuple()
+    return len(digits) <= _SAFE_DIGITS and abs(int(exponent)) > _EXACT_POWER_OF_TEN
 
 
 def has_large_operand(leaf: Leaf, storage: Storage) -> bool:
