@@ -39,5 +39,6 @@ STORAGE = Storage(
     # `is_empty` takes `[]` for null, and no index answers it for an object.
     marks_null=lambda field: field.many or field.kind == "object",
     boxes=True,
-    misreads_floats="in documents and filters",
+    # An operand is misread alike only if it too travels as JSON, which is up to the client.
+    misreads_floats="in documents",
 )
