@@ -82,7 +82,7 @@ HAYSTACK_CHROMA = plus(
 )
 PAST_REAL = Limit(
     "ordering raises on a stored number too large or small for 32 bits",
-    ("large floats",),
+    ("large floats", "far floats"),
     terms.orders_numbers,
     raises="out of range for type real",
 )
