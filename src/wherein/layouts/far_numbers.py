@@ -28,6 +28,11 @@ def as_kept(value: Any, storage: Storage) -> Any:
     return int(value) if storage.reads_floats_as_decimals and _is_large_float(value) else value
 
 
+def is_far_integer(value: int, integers: range | None) -> bool:
+    """Whether it is at or past an end of the store's range, where it is stored as its neighbours are."""
+    return integers is not None and not integers[0] < value < integers[-1]
+
+
 def has_far_float(value: object) -> bool:
     """Whether `value` is or holds a float of few digits that a careless reader gets wrong, such as 1e-45.
 
@@ -52,9 +57,7 @@ def has_large_operand(leaf: Leaf, storage: Storage) -> bool:
 def _is_large(value: object, integers: range | None) -> bool:
     if isinstance(value, tuple):
         return any(_is_large(item, integers) for item in value)
-    if type(value) is int:
-        return integers is not None and not integers[0] < value < integers[-1]
-    return _is_large_float(value)
+    return is_far_integer(value, integers) if type(value) is int else _is_large_float(value)
 
 
 def _is_large_float(value: object) -> bool:

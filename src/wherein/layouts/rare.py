@@ -4,7 +4,7 @@ from typing import Any
 
 from wherein.compiler.storage import StoredField
 from wherein.layouts.encodings import digest
-from wherein.layouts.far_numbers import has_far_float
+from wherein.layouts.far_numbers import has_far_float, is_far_integer
 from wherein.layouts.plan import Plan
 from wherein.tree.instants import read_instant
 
@@ -12,16 +12,14 @@ from wherein.tree.instants import read_instant
 def rare_mark(value: Any, field: StoredField, plan: Plan) -> str | None:
     """The digest of a rare value of this field, or `None` for an ordinary one.
 
-    Text that spells a date equals its other spellings. An integer at or past the end of the store's range is stored
-    as its neighbours are, and a far float may be read as its neighbour.
+    Text that spells a date equals its other spellings. A far number may be taken for its neighbour.
     """
     if value is None or field.path not in plan.marked:
         return None
-    integers = plan.storage.integers
     if isinstance(value, str):
         identity: object = read_instant(value)
     elif field.kind == "float":
         identity = value if has_far_float(value) else None
     else:
-        identity = None if integers is None or integers[0] < value < integers[-1] else value
+        identity = value if is_far_integer(value, plan.storage.integers) else None
     return None if identity is None else digest("\0".join((*field.path, str(identity))))
