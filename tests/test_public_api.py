@@ -16,7 +16,7 @@ PUBLIC = public_names([module for modules in SECTIONS.values() for module in mod
 
 def takes_every_call_of(old, new):
     by_name = {parameter.name: parameter for parameter in new}
-    positional = [parameter for parameter in old if parameter.kind is not parameter.KEYWORD_ONLY]
+    positional = [parameter for parameter in old if parameter.kind < parameter.KEYWORD_ONLY]
     added = [parameter for parameter in new if parameter.name not in {known.name for known in old}]
     return (
         new[: len(positional)] == positional
