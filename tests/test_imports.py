@@ -16,7 +16,7 @@ LAYERS = [
     "tree",
     "schema",
     "dsl",
-    "spec",
+    "formats",
     "memory",
     "compiler",
     "stores",

@@ -8,33 +8,33 @@ from wherein.dsl.reference import is_null
 from wherein.dsl.typed import fields
 from wherein.dsl.untyped import F
 from wherein.errors import FieldError, FilterError, LimitError, ParseError, UnsupportedError
+from wherein.formats.dicts import from_dict
+from wherein.formats.legacy import from_legacy
 from wherein.memory.predicates import predicate
 from wherein.memory.queries import facets, matches, select
-from wherein.schema.dumping import dump
+from wherein.schema.dump import dump
 from wherein.schema.json_schema import json_schema
-from wherein.spec.dicts import from_dict
-from wherein.spec.legacy import from_legacy
 from wherein.tree.building import all_of, any_of, none_of
 from wherein.tree.limits import Limits
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, AnyElement, Comparison, Filter, Not, Or
 from wherein.tree.rewrites import as_epoch, paths, rename
 
 if TYPE_CHECKING:
+    from wherein.formats.text_parser import from_text
+    from wherein.formats.text_writer import to_text
     from wherein.layouts.layout import Layout
-    from wherein.layouts.tool_schema import tool_schema
-    from wherein.memory.explaining import explain
-    from wherein.spec.text_reading import from_text
-    from wherein.spec.text_writing import to_text
-    from wherein.stores.splitting import split
+    from wherein.memory.explanations import explain
+    from wherein.stores.split import split
+    from wherein.stores.tool_schema import tool_schema
 else:
     # A program that only builds and reads dicts never needs these, so `import wherein` does not load them.
     _LOADED_ON_USE = {
         "Layout": "layouts.layout",
-        "explain": "memory.explaining",
-        "from_text": "spec.text_reading",
-        "split": "stores.splitting",
-        "to_text": "spec.text_writing",
-        "tool_schema": "layouts.tool_schema",
+        "explain": "memory.explanations",
+        "from_text": "formats.text_parser",
+        "split": "stores.split",
+        "to_text": "formats.text_writer",
+        "tool_schema": "stores.tool_schema",
     }
 
     def __getattr__(name: str) -> object:

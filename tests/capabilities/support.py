@@ -144,10 +144,10 @@ def engines(targets):
 
 
 def page():
-    laid_out = sorted({target.store for target in LAYOUTS} & set(NAMES))
+    trusted_types = sorted({target.store for target in LAYOUTS} & set(NAMES))
     layouts = [
         (linked(store, store), Layout(Sample, store, ignore_case=["s"], prefixes=["s"], suffixes=["s"]))
-        for store in laid_out
+        for store in trusted_types
     ]
     remaining = [
         [name, listed(targets, "limits"), engines(targets)] for name, targets in by_store(LAYOUTS + FRAMEWORK_LAYOUTS)

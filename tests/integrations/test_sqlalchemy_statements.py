@@ -29,8 +29,8 @@ from wherein import (
 )
 from wherein.errors import MisuseError, UnknownFieldError
 from wherein.integrations.sqlalchemy import compile
+from wherein.testing.dataset_models import modelled
 from wherein.testing.generated import generated
-from wherein.testing.modelling import modelled
 
 
 class Base(orm.DeclarativeBase):
@@ -244,7 +244,7 @@ def test_it_can_be_printed_inlined_and_pickled(session):
 def test_a_layouts_expression_is_never_null(engine):
     data = modelled(generated(0, 0, None, True))
     layout = Layout(data.model, "postgres", **data.options)
-    table = sa.Table("laid_out", sa.MetaData(), sa.Column("payload", JSON))
+    table = sa.Table("trusted_types", sa.MetaData(), sa.Column("payload", JSON))
     cases = [case for case in data.dataset._cases if not any(map(data.mismatches, case.uses))][::3]
     with created(engine, table.metadata), engine.begin() as connection:
         connection.execute(table.insert(), [{"payload": layout.encode(each)} for each in data.dataset.documents])

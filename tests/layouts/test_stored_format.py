@@ -51,7 +51,7 @@ def test_layout_reads_and_filters_format_1(store, row):
     layout, documents = Layout(case.model, store, **case.options), [*map(dump, case.documents)]
     assert without_nulls([*map(layout.decode, row["stored"])]) == without_nulls(documents)
     assert not any(matches(layout.rewrite(layout.stale), stored) for stored in row["stored"])
-    for f in [either for f in FILTERS[row["model"]] for either in (f, ~f)]:
+    for f in [either for test in FILTERS[row["model"]] for either in (test, ~test)]:
         pushed, rest = split(f, layout)
         found = [matches(layout.rewrite(pushed), nested(s)) and matches(rest, layout.decode(s)) for s in row["stored"]]
         assert found == [matches(f, document) for document in documents], f

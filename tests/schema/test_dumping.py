@@ -10,7 +10,7 @@ import pydantic
 import pytest
 
 from wherein import F, FieldError, LimitError, dump, matches
-from wherein.schema.dumping import json_value
+from wherein.schema.dump import json_value
 
 
 def test_text_classes_are_written_as_pydantic_writes_them():

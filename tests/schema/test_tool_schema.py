@@ -193,15 +193,15 @@ def instance(node, schema, rng):
 FULL_RUN = os.environ.get("WHEREIN_ENGINES") == "all"
 
 
-@pytest.mark.parametrize("laid_out", [False, True], ids=["plain", "layout"])
+@pytest.mark.parametrize("trusted_types", [False, True], ids=["plain", "layout"])
 @pytest.mark.parametrize("name", stores.NAMES)
 @pytest.mark.parametrize("model", [Product, Item] if FULL_RUN else [Product])
-def test_whatever_it_allows_is_read_and_compiles(model, name, laid_out):
-    store = Layout(model, name) if laid_out else name
+def test_whatever_it_allows_is_read_and_compiles(model, name, trusted_types):
+    store = Layout(model, name) if trusted_types else name
     schema, rng = tool_schema(model, store=store), random.Random(name)
     for _ in range(200 if FULL_RUN else 20):
         f = from_dict(instance(schema, schema, rng)["filter"], model=model)
-        store.compile(f) if laid_out else stores.compile(f, name)
+        store.compile(f) if trusted_types else stores.compile(f, name)
 
 
 @pytest.mark.parametrize("only", [None, ["place.lat", "reviews.stars", "extras.size"]])
@@ -241,8 +241,8 @@ def test_depth():
 
 def test_a_store_is_offered_only_what_it_answers():
     recent, named = F.released >= "2024-01-01", F.brand.in_(["a", "b"])
-    plain, laid_out = tool_schema(Product, store="chroma"), tool_schema(Product, store=Layout(Product, "chroma"))
-    assert (allows(plain, named), allows(plain, recent), allows(laid_out, recent)) == (True, False, True)
+    plain, trusted_types = tool_schema(Product, store="chroma"), tool_schema(Product, store=Layout(Product, "chroma"))
+    assert (allows(plain, named), allows(plain, recent), allows(trusted_types, recent)) == (True, False, True)
     assert "released" not in json.dumps(tool_schema(Product, store=Layout(Product, "sqlite", only=["price"])))
 
 

@@ -7,8 +7,8 @@ from tests.capabilities.run import check, check_through_layouts
 from tests.capabilities.table import FRAMEWORK_LAYOUTS, FRAMEWORKS, LAYOUTS, NAMED_LAYOUTS, NAMED_SERVERS, TABLE
 from tests.engines import is_full_run
 from wherein.stores import NAMES
-from wherein.testing.excuses import Excuses
-from wherein.testing.modelling import layout_datasets
+from wherein.testing.dataset_models import layout_datasets
+from wherein.testing.limit_matching import Excuses
 from wherein.testing.runner import datasets
 
 EVERY_TARGET = TABLE + NAMED_SERVERS + LAYOUTS + FRAMEWORKS + FRAMEWORK_LAYOUTS

@@ -8,7 +8,7 @@ import pytest
 from wherein import F, FieldError, UnsupportedError, matches
 from wherein.testing import Dataset, Limit, check_layout
 from wherein.testing.capabilities import uses
-from wherein.testing.modelling import modelled
+from wherein.testing.dataset_models import modelled
 
 
 def load(layout, stored):

@@ -7,7 +7,7 @@ import atheris
 with atheris.instrument_imports(include=["wherein"]):
     from tests.untrusted.survival import PARSERS, survive
     from wherein.dsl.operations import METHODS
-    from wherein.spec.dicts import COMPARISON_NAMES
+    from wherein.formats.dicts import COMPARISON_NAMES
 
 NAMES = [
     "a",

@@ -10,7 +10,7 @@ from tests.engines import is_full_run
 from tests.strategies import ANY_JSON, every_kind_of_filter
 from tests.untrusted.survival import PARSERS, survive, survive_uses
 from wherein import AnyElement, F, Not, from_dict
-from wherein.spec.dicts import COMPARISON_NAMES
+from wherein.formats.dicts import COMPARISON_NAMES
 
 ODD_NAMES = [
     "",

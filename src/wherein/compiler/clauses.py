@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from wherein.tree.operators import NEGATIVES
 
-class Leaf(NamedTuple):
+
+class ClauseLeaf(NamedTuple):
     """One comparison, on a field as the store names it."""
 
     field: str
@@ -21,12 +23,12 @@ class Group(NamedTuple):
     members: Sequence[Clause]
 
 
-Clause: TypeAlias = Leaf | Group
+Clause: TypeAlias = ClauseLeaf | Group
 
 ALWAYS = Group("AND", ())
 NEVER = Group("OR", ())
 
-_OPPOSITES = {"==": "!=", "in": "not in", "contains": "not contains"}
+_OPPOSITES: dict[Any, str] = {**NEGATIVES, "contains": "not contains"}
 _OPPOSITES |= {negative: positive for positive, negative in _OPPOSITES.items()}
 
 
@@ -43,14 +45,14 @@ def either(clauses: Iterable[Clause]) -> Clause:
 def among(field: str, values: Sequence[Any]) -> Clause:
     """The field equals one of `values`."""
     if len(values) > 1:
-        return Leaf(field, "in", [*values])
-    return Leaf(field, "==", values[0]) if values else NEVER
+        return ClauseLeaf(field, "in", [*values])
+    return ClauseLeaf(field, "==", values[0]) if values else NEVER
 
 
 def opposite(clause: Clause) -> Clause:
     """The complement of a clause of equalities and `contains`, written without NOT."""
-    if isinstance(clause, Leaf):
-        return Leaf(clause.field, _OPPOSITES[clause.operator], clause.value)
+    if isinstance(clause, ClauseLeaf):
+        return ClauseLeaf(clause.field, _OPPOSITES[clause.operator], clause.value)
     return (either if clause.operator == "AND" else every)(map(opposite, clause.members))
 
 
@@ -65,7 +67,7 @@ def each_clause(clause: Clause) -> Iterator[Clause]:
 
 def levels_of(clause: Clause) -> int:
     """How many levels `clause` has. A single comparison has one."""
-    return 1 if isinstance(clause, Leaf) else 1 + max(map(levels_of, clause.members), default=0)
+    return 1 if isinstance(clause, ClauseLeaf) else 1 + max(map(levels_of, clause.members), default=0)
 
 
 def _joined(neutral: Group, absorbing: Group, clauses: Iterable[Clause]) -> Clause:

@@ -33,12 +33,13 @@ from wherein.compiler.conditions import (
     TextOrdered,
 )
 from wherein.compiler.geometry import box_as_ranges
+from wherein.compiler.negations import FilterLeaf, push_down
 from wherein.compiler.refusals import refusal
 from wherein.errors import FilterError, quote
 from wherein.tree.folding import fold
 from wherein.tree.instants import read_instant
 from wherein.tree.memo import Memo
-from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Not, Or, as_node, require_fields
+from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Or, as_node, require_fields
 from wherein.tree.values import Scalar
 
 Dates: TypeAlias = Literal["refuse", "text"]
@@ -74,7 +75,7 @@ def lower(
     """
     if dates not in (None, "refuse", "text"):
         raise FilterError(f"dates= takes 'refuse' or 'text', not {quote(dates)}.")
-    return _Lowering(store, dates, timestamps, push_negations, lone_surrogates, boxes).condition(as_node(f), False)
+    return _Lowering(store, dates, timestamps, push_negations, lone_surrogates, boxes).condition(as_node(f))
 
 
 def join(cls: type[All | Either], conditions: list[Condition]) -> Condition:
@@ -89,6 +90,10 @@ def join(cls: type[All | Either], conditions: list[Condition]) -> Condition:
         else:
             members.append(condition)
     return members[0] if len(members) == 1 else cls(members)
+
+
+def _join_as(cls: type[And | Or], conditions: list[Condition]) -> Condition:
+    return join(All if cls is And else Either, conditions)
 
 
 def counts_that_pass(test: Comparison) -> tuple[int, int | None]:
@@ -133,21 +138,12 @@ class _Lowering:
     _boxes: bool
     _in_scalars: bool = False
 
-    def condition(self, f: Filter, negate: bool) -> Condition:
-        if isinstance(f, Comparison):
-            test = self._comparison(f)
-            return self._negated(test) if negate != (f.operator in ("!=", "not in")) else test
-        if isinstance(f, (And, Or)):
-            pushed = negate and self._push
-            members = []
-            for member in f.conditions:
-                members.append(self.condition(member, pushed))  # noqa: PERF401 - A comprehension slows every call here.
-            test = join(All if isinstance(f, And) != pushed else Either, members)
-            return self._negated(test) if negate and not pushed else test
-        if isinstance(f, Not):
-            return self.condition(f.condition, not negate)
-        assert isinstance(f, AnyElement)
-        return self._negated(self._any(f)) if negate else self._any(f)
+    def condition(self, f: Filter) -> Condition:
+        return push_down(f, False, self._test, _join_as, None if self._push else self._negated)
+
+    def _test(self, leaf: FilterLeaf, negated: bool, written: Any) -> Condition:
+        test = self._comparison(leaf, written) if isinstance(leaf, Comparison) else self._any(leaf)
+        return self._negated(test) if negated else test
 
     def _negated(self, condition: Condition) -> Condition:
         if isinstance(condition, Test):
@@ -160,7 +156,7 @@ class _Lowering:
 
     def _any(self, f: AnyElement) -> Condition:
         self._require_unicode("".join(f.path), f)
-        inner = attrs.evolve(self, in_scalars=f.of_scalars).condition(f.condition, False)
+        inner = attrs.evolve(self, in_scalars=f.of_scalars).condition(f.condition)
         options = inner.members if type(inner) is Either else [inner]
         if not f.of_scalars:
             return SomeElement(f.path, inner, source=f) if options else inner
@@ -168,15 +164,15 @@ class _Lowering:
         others = [option for option in options if type(option) is not OneOf]
         return join(Either, [*found, SomeScalar(f.path, join(Either, others), source=f)] if others else found)
 
-    def _comparison(self, f: Comparison) -> Condition:
-        """The positive test: `!=` and `not in` are read as `==` and `in`."""
+    def _comparison(self, positive: Comparison, f: Comparison) -> Condition:
+        """`f` is the test as it was written, which errors show."""
         path = f.path
-        value: Any = f.value
+        value: Any = positive.value
         if not path and not self._in_scalars:
             require_fields(f)
         if not (letters := "".join(path)).isascii():
             self._require_unicode(letters, f)
-        match f.operator:
+        match positive.operator:
             case "==" | "!=":
                 if type(value) is tuple:
                     return self._equals_list(value, f)
@@ -199,7 +195,7 @@ class _Lowering:
                 return HasText(path, self._text(value, f), source=f)
             case "ignore case in" | "ignore case starts with" | "ignore case ends with" | "ignore case contains text":
                 texts = self._distinct_texts(map(fold, value if type(value) is tuple else (value,)), f)
-                return IgnoringCase(path, _FOLDED[f.operator], texts, source=f) if texts else Either([])
+                return IgnoringCase(path, _FOLDED[positive.operator], texts, source=f) if texts else Either([])
             case "text in":
                 texts = self._distinct_texts(value, f)
                 return OneOf(path, "text", texts, source=f) if texts else Either([])
@@ -210,8 +206,8 @@ class _Lowering:
             case "near":
                 return Near(path, *value, source=f)
             case "in box":
-                return InBox(path, *value, source=f) if self._boxes else self.condition(box_as_ranges(f), False)
-        assert_never(f.operator)
+                return InBox(path, *value, source=f) if self._boxes else self.condition(box_as_ranges(f))
+        assert_never(positive.operator)
 
     def _text(self, text: str, f: Comparison) -> str:
         self._require_unicode(text, f)
@@ -229,10 +225,7 @@ class _Lowering:
         for value in values:
             kind, operand = self._operand(value, f)
             found.setdefault(kind, {}).setdefault(operand.microseconds if kind == "instant" else operand, operand)
-        tests: list[Condition] = []
-        for kind, operands in found.items():
-            is_null = kind == "null" and cls is OneOf
-            tests.append(_is_null(f) if is_null else cls(f.path, kind, tuple(operands.values()), source=f))
+        tests: list[Condition] = [cls(f.path, kind, (*same.values(),), source=f) for kind, same in found.items()]
         return tests[0] if len(tests) == 1 else join(Either, tests)
 
     def _operand(self, value: Scalar, f: Comparison) -> tuple[Kind, Any]:

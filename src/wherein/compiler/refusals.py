@@ -1,9 +1,12 @@
 """Refusals, worded alike for every store: the store, what it cannot do, the condition, and a way out."""
 
+from typing import cast
+
 from wherein.compiler import conditions
 from wherein.compiler.conditions import Negated, Test
 from wherein.errors import UnsupportedError
 from wherein.tree.nodes import AnyElement, Comparison, Filter, Not
+from wherein.tree.operators import POSITIVES, TABLE
 from wherein.tree.source import describe
 
 USE_A_LAYOUT = "Write the documents and compile the filter through a Layout."
@@ -11,27 +14,18 @@ USE_A_LAYOUT = "Write the documents and compile the filter through a Layout."
 
 _USE_SPLIT = "split(f, target) leaves this test to be made in memory."
 
-_WHAT_IT_DOES: dict[type[Test], str] = {
+# The tests that no one operator stands for. The others are worded in their operator's row.
+_WORDINGS: dict[type[Test], str] = {
     conditions.IsNull: "test for null or missing",
-    conditions.IsEmpty: "test for an empty list",
-    conditions.OneOf: "compare with this value",
-    conditions.Ordered: "order by this value",
-    conditions.Contains: "look for this element in a list",
+    conditions.IsEmpty: TABLE["is empty"].wording,
+    conditions.Contains: TABLE["contains any"].wording,
     conditions.EqualsList: "compare whole lists",
-    conditions.StartsWith: "test the start of a string",
-    conditions.EndsWith: "test the end of a string",
-    conditions.HasText: "look inside a string",
-    conditions.IgnoringCase: "ignore letter case",
-    conditions.TextOrdered: "order text",
-    conditions.HasLength: "count the elements of a list",
-    conditions.Near: "measure a distance",
-    conditions.InBox: "test a point against a box",
     conditions.SomeScalar: "test the elements of a list one by one",
     conditions.SomeElement: "test the objects in a list",
 }
 
 
-class NoFormError(Exception):
+class CannotExpress(Exception):  # noqa: N818 - It never reaches a user.
     """Raised where the condition is not at hand, for a caller to turn into a `refusal`. It holds that `cannot`."""
 
 
@@ -41,7 +35,7 @@ def refusal(store: str, cannot: str, condition: Filter | Test | Negated, way_out
     source = test.source if isinstance(test, Test) else test
     assert isinstance(source, Filter), "A negated group has no one source: refuse the test inside it."
     shown = describe(source)
-    if isinstance(condition, Negated) and getattr(source, "operator", None) not in ("!=", "not in"):
+    if isinstance(condition, Negated) and getattr(source, "operator", None) not in POSITIVES:
         shown = f"~({shown})"
     advice = f"{way_out} Otherwise, {_USE_SPLIT}" if way_out else _USE_SPLIT
     error = UnsupportedError(f"{store} cannot {cannot}: {shown}.", advice=advice)
@@ -55,7 +49,8 @@ def unanswered(store: str, test: Test) -> UnsupportedError:
     layouts_answer = isinstance(test, conditions.HasLength | conditions.IsNull | conditions.IsEmpty) or (
         isinstance(test, conditions.IgnoringCase) and test.match == "in"
     )
-    return refusal(store, _WHAT_IT_DOES[type(test)], test, USE_A_LAYOUT if layouts_answer else "")
+    wording = _WORDINGS.get(type(test)) or TABLE[cast(Comparison, test.source).operator].wording
+    return refusal(store, wording, test, USE_A_LAYOUT if layouts_answer else "")
 
 
 def require_within(store: str, what: str, found: int, limit: int, way_out: str) -> None:

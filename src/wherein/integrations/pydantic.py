@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from typing import Any
 
 from wherein.errors import FilterError, ParseError
-from wherein.integrations.extras import needs_extra
+from wherein.formats.dicts import from_dict
+from wherein.formats.parser_steps import placed, root_shape
+from wherein.formats.text_parser import from_text
+from wherein.formats.text_writer import to_text
+from wherein.integrations.shared.extras import needs_extra
 from wherein.schema.json_schema import json_schema
-from wherein.spec.dicts import from_dict
-from wherein.spec.parser_steps import placed, root_shape
-from wherein.spec.text_reading import from_text
-from wherein.spec.text_writing import to_text
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
 from wherein.tree.nodes import Filter, as_node
 from wherein.tree.paths import to_paths

@@ -7,7 +7,7 @@ from typing import Any
 
 from wherein.compiler.lowering import Dates
 from wherein.errors import FilterError
-from wherein.integrations.extras import needs_extra
+from wherein.integrations.shared.extras import needs_extra
 from wherein.layouts.layout import Layout
 from wherein.stores import weaviate
 from wherein.stores.weaviate.where import Where

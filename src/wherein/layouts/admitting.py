@@ -1,6 +1,6 @@
 """Holding a filter to a layout's model and to its `only=`."""
 
-from wherein.compiler.negations import Leaf
+from wherein.compiler.negations import FilterLeaf
 from wherein.compiler.storage import STAMP
 from wherein.errors import FieldError, UnknownFieldError, quote, suggest
 from wherein.layouts.plan import Plan
@@ -28,7 +28,7 @@ def admit(f: Filter, plan: Plan, inside: Path = ()) -> None:
             admit(leaf.condition, plan, path)
 
 
-def _require_allowed(leaf: Leaf, path: Path, plan: Plan) -> None:
+def _require_allowed(leaf: FilterLeaf, path: Path, plan: Plan) -> None:
     if plan.only is None or plan.is_allowed(path):
         return
     # Only the way to an allowed field of a list's objects leads through the list.

@@ -7,7 +7,7 @@ from wherein.compiler.numbers import exact_float
 from wherein.errors import FieldError, MisuseError, quote
 from wherein.layouts.plan import Plan
 from wherein.schema.classes import is_model
-from wherein.schema.dumping import json_value
+from wherein.schema.dump import json_value
 from wherein.schema.shapes import Model, Shape
 from wherein.tree.instants import read_instant
 from wherein.tree.paths import Path, label

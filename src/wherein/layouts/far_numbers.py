@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
-from wherein.compiler.negations import Leaf
+from wherein.compiler.negations import FilterLeaf
 from wherein.compiler.numbers import EXACT_IN_FLOAT
 from wherein.compiler.storage import Storage
 from wherein.tree.nodes import AnyElement
@@ -47,7 +47,7 @@ def has_far_float(value: object) -> bool:
     return len(digits) <= _SAFE_DIGITS and abs(int(exponent)) > _EXACT_POWER_OF_TEN
 
 
-def has_large_operand(leaf: Leaf, storage: Storage) -> bool:
+def has_large_operand(leaf: FilterLeaf, storage: Storage) -> bool:
     """Whether a test inside any JSON could take one stored number for another. No helper key tells them apart there."""
     if isinstance(leaf, AnyElement):
         return any(has_large_operand(inner, storage) for inner in leaves(leaf.condition))

@@ -1,7 +1,7 @@
 """The last step of a rewrite: the store's own paths, each field's hint, and the leanest form of each negation."""
 
-from wherein.compiler.negations import Leaf, map_signed, signed
-from wherein.compiler.refusals import NoFormError
+from wherein.compiler.negations import FilterLeaf, map_signed, signed
+from wherein.compiler.refusals import CannotExpress
 from wherein.compiler.storage import StoredField
 from wherein.layouts.far_numbers import has_large_operand
 from wherein.layouts.operands import equality, opposite
@@ -18,13 +18,13 @@ def finished(f: Filter, plan: Plan, inside: Path) -> Filter:
     return map_signed(f, lambda leaf, negated: _finished_test(leaf, negated, plan, inside))
 
 
-def _finished_test(leaf: Leaf, negated: bool, plan: Plan, inside: Path) -> Filter:
+def _finished_test(leaf: FilterLeaf, negated: bool, plan: Plan, inside: Path) -> Filter:
     whole_path = inside + leaf.path
     field = plan.admitted_field(whole_path)
     is_null_test = isinstance(leaf, Comparison) and leaf.value is None
     _require_testable(field, is_null_test, plan)
     if field.kind == "unknown" and has_large_operand(leaf, plan.storage):
-        raise NoFormError("compare a number so large unless the model gives the field one kind")
+        raise CannotExpress("compare a number so large unless the model gives the field one kind")
     path = plan.stored_path(whole_path)[len(inside) :]
     hint = field.hint if whole_path == field.path else Hint("unknown")
     if isinstance(leaf, AnyElement):
@@ -46,14 +46,14 @@ def _finished_test(leaf: Leaf, negated: bool, plan: Plan, inside: Path) -> Filte
 def _require_testable(field: StoredField, is_null_test: bool, plan: Plan) -> None:
     is_flat_point = field.is_point and plan.is_flattened(field) and plan.storage.flat_points
     if field.path not in plan.held and not is_flat_point:
-        raise NoFormError("hold this field in a form that it can test")
+        raise CannotExpress("hold this field in a form that it can test")
     if field.kind == "unknown" and not plan.storage.any_json:
-        raise NoFormError("test a field exactly unless the model gives it one kind")
+        raise CannotExpress("test a field exactly unless the model gives it one kind")
     if field.superseded and not is_null_test:
-        raise NoFormError("make this test exactly")
+        raise CannotExpress("make this test exactly")
 
 
-def _element_test(leaf: Leaf, negated: bool, field: StoredField) -> Filter:
+def _element_test(leaf: FilterLeaf, negated: bool, field: StoredField) -> Filter:
     assert isinstance(leaf, Comparison), "A scalar has no elements."
     if signed(leaf, negated) == ANY_SCALAR:
         return ANY_SCALAR

@@ -6,9 +6,7 @@ from wherein.compiler.numbers import exact_float, exact_int, float_bound, int_bo
 from wherein.compiler.storage import StoredField
 from wherein.tree.instants import read_instant
 from wherein.tree.nodes import NOTHING, Comparison, Filter, trusted_comparison
-from wherein.tree.operators import TABLE, Operator
-
-_OPPOSITES: dict[Operator, Operator] = {">": "<=", ">=": "<", "<": ">=", "<=": ">"}
+from wherein.tree.operators import OPPOSITES, TABLE
 
 
 def fitted(test: Comparison, field: StoredField) -> Filter:
@@ -40,7 +38,7 @@ def _held(value: Any, field: StoredField) -> list[Any]:
 
 def opposite(test: Comparison) -> Comparison:
     """The ordering that a value of the right kind passes exactly when it fails `test`."""
-    return trusted_comparison(test.path, _OPPOSITES[test.operator], test.value, test.hint)
+    return trusted_comparison(test.path, OPPOSITES[test.operator], test.value, test.hint)
 
 
 def equality(test: Comparison) -> Comparison:

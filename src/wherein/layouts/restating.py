@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from wherein.compiler.negations import Leaf, map_signed, signed
+from wherein.compiler.negations import FilterLeaf, map_signed, signed
 from wherein.compiler.refusals import refusal
 from wherein.errors import FilterError, UnsupportedError
 from wherein.layouts.encodings import PLAIN_TEXT_TESTS
@@ -16,7 +16,7 @@ def restated(
 ) -> UnsupportedError:
     """The refusal of the first test of `f` that is refused alone. It names no helper key and advises no layout."""
 
-    def try_alone(leaf: Leaf, negated: bool) -> Filter:
+    def try_alone(leaf: FilterLeaf, negated: bool) -> Filter:
         test = signed(leaf, negated)
         try:
             compile(test, plan)
@@ -35,7 +35,7 @@ def restated(
     return error
 
 
-def _way_out(leaf: Leaf, plan: Plan, compile_under: Callable[[Plan], Any]) -> str:
+def _way_out(leaf: FilterLeaf, plan: Plan, compile_under: Callable[[Plan], Any]) -> str:
     """The options in which to name the field, if a layout with those answers the test."""
     path = leaf.path
     while isinstance(leaf, AnyElement) and isinstance(leaf.condition, Comparison | AnyElement):

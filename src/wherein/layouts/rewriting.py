@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from wherein.compiler.geometry import box_as_ranges
-from wherein.compiler.negations import Leaf, map_signed, members_of, signed
-from wherein.compiler.refusals import NoFormError, refusal
+from wherein.compiler.negations import FilterLeaf, map_signed, members_of, signed
+from wherein.compiler.refusals import CannotExpress, refusal
 from wherein.compiler.storage import STAMP, StoredField
 from wherein.errors import MisuseError
 from wherein.layouts.admitting import admit
@@ -34,10 +34,10 @@ def rewrite(f: Filter, plan: Plan) -> Filter:
     if any(leaf.path == (STAMP,) for leaf in leaves(f)):
         _require_fit_for_stale_documents(f, rewriter, plan)
 
-    def replace(leaf: Leaf, negated: bool) -> Filter:
+    def replace(leaf: FilterLeaf, negated: bool) -> Filter:
         try:
             return finished(rewriter.signed_test(leaf, negated), plan, ())
-        except NoFormError as error:
+        except CannotExpress as error:
             raise refusal(plan.storage.title, str(error), signed(leaf, negated)) from None
 
     return map_signed(f, replace)
@@ -46,10 +46,10 @@ def rewrite(f: Filter, plan: Plan) -> Filter:
 def _require_fit_for_stale_documents(f: Filter, rewriter: "_Rewriter", plan: Plan) -> None:
     """A stale document may lack any helper key, and any field that the model requires."""
 
-    def when_stale(leaf: Leaf, negated: bool) -> Filter:
+    def when_stale(leaf: FilterLeaf, negated: bool) -> Filter:
         return signed(NOTHING if leaf.path == (STAMP,) else leaf, negated)
 
-    def require_plain(leaf: Leaf, negated: bool) -> Filter:
+    def require_plain(leaf: FilterLeaf, negated: bool) -> Filter:
         is_equality = isinstance(leaf, Comparison) and leaf.operator in ("==", "in") and leaf.value != ()
         if is_equality and None not in _as_tuple(getattr(leaf, "value", None)) and not negated:
             keys = {test.path for test in leaves(rewriter.signed_test(leaf, False))}
@@ -69,7 +69,7 @@ class _Rewriter:
         self._storage = plan.storage
         self._inside = inside
 
-    def signed_test(self, leaf: Leaf, negated: bool) -> Filter:
+    def signed_test(self, leaf: FilterLeaf, negated: bool) -> Filter:
         """The test, or its complement, on helper keys where they answer it."""
         field = self._field(leaf.path)
         if field.kind == "unknown" and field.path != self._inside + leaf.path:
@@ -82,7 +82,7 @@ class _Rewriter:
             return self._compare(field, opposite(leaf)) | self._on(field, "==", None)
         return signed(self._compare(field, leaf), negated)
 
-    def _signed(self, rewritten: Leaf, negated: bool) -> Filter:
+    def _signed(self, rewritten: FilterLeaf, negated: bool) -> Filter:
         """A test that is on its stored key already, or its complement."""
         needs_another_form = negated and isinstance(rewritten, Comparison) and self._has_no_complement(rewritten)
         return self.signed_test(rewritten, True) if needs_another_form else signed(rewritten, negated)
@@ -138,7 +138,7 @@ class _Rewriter:
             if ("<" in test.operator) == is_last:
                 return within | listed if "=" in test.operator else within
             return beyond if "=" in test.operator else beyond & ~listed
-        raise NoFormError(_rare_operand(field))
+        raise CannotExpress(_rare_operand(field))
 
     def _moved(self, field: StoredField, test: Comparison) -> Filter:
         for encoding, helper in self._plan.helpers.get(field.path, ()):
@@ -169,7 +169,7 @@ class _Rewriter:
         tests = [leaf for leaf in leaves(condition) if isinstance(leaf, Comparison)]
         for test in filter(_compares_values, tests):
             if any(rare_mark(item, field, self._plan) for item in _as_tuple(test.value)):
-                raise NoFormError(_rare_operand(field))
+                raise CannotExpress(_rare_operand(field))
         for encoding, helper in self._plan.helpers.get(field.path, ()):
             if encoding.each and tests:
                 moved = self._moved_elements(encoding.rewrite, field, condition)
@@ -194,7 +194,7 @@ class _Rewriter:
         """`condition` for a helper's elements, if the helper answers every test in it."""
         moved: list[Filter | None] = []
 
-        def replace(leaf: Leaf, negated: bool) -> Filter:
+        def replace(leaf: FilterLeaf, negated: bool) -> Filter:
             moved.append(move(leaf, field))
             return signed(leaf if moved[-1] is None else moved[-1], negated)
 
@@ -224,10 +224,10 @@ class _Rewriter:
                 return some_value | self._on(self._plan.gaps[field.path], "==", True) if null_passes else some_value
             if isinstance(condition, Comparison) and condition.operator == "contains any" and not field.null_elements:
                 return self._on(column, "contains any", condition.value)
-        raise NoFormError("hold a list of objects, so `any` can only look for a value of one field")
+        raise CannotExpress("hold a list of objects, so `any` can only look for a value of one field")
 
 
-def _on_element(field: StoredField, leaf: Leaf, negated: bool) -> Filter:
+def _on_element(field: StoredField, leaf: FilterLeaf, negated: bool) -> Filter:
     """A test on an element of `field`, which is not null and is of the declared kind."""
     assert isinstance(leaf, Comparison), "A scalar has no elements."
     if leaf.operator in ("==", "in"):
@@ -241,7 +241,7 @@ def _on_element(field: StoredField, leaf: Leaf, negated: bool) -> Filter:
     return signed(fitted(leaf, field), negated)
 
 
-def _of_the_element(leaf: Leaf) -> Filter:
+def _of_the_element(leaf: FilterLeaf) -> Filter:
     assert isinstance(leaf, Comparison)
     return trusted_comparison((), leaf.operator, leaf.value, None)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from wherein.compiler.refusals import NoFormError
+from wherein.compiler.refusals import CannotExpress
 from wherein.compiler.storage import COLUMN, LONGEST_AFFIX, Encoding, StoredField
 from wherein.tree.building import comparison
 from wherein.tree.hints import Hint
@@ -44,7 +44,7 @@ def _affixes(tag: str, operator: Operator, entry: Callable[[str, int], str]) -> 
         if test.operator != operator:
             return None
         if len(text) > LONGEST_AFFIX:
-            raise NoFormError(f"look for a prefix or a suffix of more than {LONGEST_AFFIX} characters")
+            raise CannotExpress(f"look for a prefix or a suffix of more than {LONGEST_AFFIX} characters")
         return comparison(test.path, "contains any", (entry(text, len(text)),), None)
 
     return Encoding(tag=tag, holds=holds, write=write, rewrite=lambda test, field: some(test), some=some)

@@ -7,7 +7,7 @@ from typing import Any, assert_never
 from wherein.memory.documents import as_json, child
 from wherein.tree.folding import fold
 from wherein.tree.instants import read_instant
-from wherein.tree.operators import TABLE, Operator
+from wherein.tree.operators import POSITIVES, TABLE, Operator
 from wherein.tree.places import distance_km
 from wherein.tree.values import Value
 
@@ -45,7 +45,7 @@ def value_test(operator: Operator, operand: Any) -> ValueTest:
         case "in":
             return _one_of(operand)
         case "!=" | "not in":
-            test = value_test("==" if operator == "!=" else "in", operand)
+            test = value_test(POSITIVES[operator], operand)
             return lambda value: not test(value)
         case ">" | ">=" | "<" | "<=":
             if isinstance(operand, str):

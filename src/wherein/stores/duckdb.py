@@ -47,16 +47,16 @@ def compile(
     >>> duckdb.compile(F.discount != None, column=None)
     ('("discount" IS NOT NULL)', [])
     """
-    return _where(lower(f, _STORE, dates=dates, timestamps=column is None), column, table, vouched=False)
+    return _where(lower(f, _STORE, dates=dates, timestamps=column is None), column, table, trusted_types=False)
 
 
 def _compile_for_layout(
     f: Filter, fields: Fields, *, column: str = "payload", table: Table = None
 ) -> tuple[str, list[Any]]:
-    return _where(lower(f, _STORE), json_column(column), table, vouched=True)
+    return _where(lower(f, _STORE), json_column(column), table, trusted_types=True)
 
 
-def _where(condition: Condition, column: str | None, table: Table, *, vouched: bool) -> tuple[str, list[Any]]:
+def _where(condition: Condition, column: str | None, table: Table, *, trusted_types: bool) -> tuple[str, list[Any]]:
     names = table_names(column, table)
     statement = Statement(names)
 
@@ -67,7 +67,7 @@ def _where(condition: Condition, column: str | None, table: Table, *, vouched: b
         return _Column(statement, named(key)) if column is None else _Json(statement, named(column)).child(key)
 
     require_within(_STORE, "levels of any()", _nested_any(condition), _MAX_NESTED_ANY, "Flatten the documents.")
-    return statement.render(clause(_STORE, condition, field, vouched=vouched), "?")
+    return statement.render(clause(_STORE, condition, field, trusted_types=trusted_types), "?")
 
 
 def _setup(
@@ -162,15 +162,15 @@ class _Json(_Duck):
         return self._some_of(f"json_extract({self._document}, '{self._path}[*]')", test)
 
     def read(self, kind: str) -> str:
-        return super().read("known number" if kind == "number" and self.vouches(kind) else kind)
+        return super().read("known number" if kind == "number" and self.is_trusted(kind) else kind)
 
     def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
-        if kind == "number" and not self.vouches(kind):
+        if kind == "number" and not self.is_trusted(kind):
             return f"coalesce({self.numbers(operator, operands)}, false)"
         return super().compare(kind, operator, operands)
 
     def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
-        if kind != "text" or not self.vouches("list"):
+        if kind != "text" or not self.is_trusted("list"):
             return super().contains(kind, operands)
         texts = f"json_extract_string({self._document}, '{self._path}[*]')"
         if len(operands) == 1:

@@ -51,16 +51,16 @@ def compile(
     >>> sqlite.compile(F.year == 2009, column=None)
     ("(`year` = ? AND typeof(`year`) IN ('integer', 'real'))", [2009])
     """
-    return _where(lower(f, _STORE, dates=dates), column, table, vouched=False)
+    return _where(lower(f, _STORE, dates=dates), column, table, trusted_types=False)
 
 
 def _compile_for_layout(
     f: Filter, fields: Fields, *, column: str = "payload", table: Table = None
 ) -> tuple[str, list[Any]]:
-    return _where(lower(f, _STORE), json_column(column), table, vouched=True)
+    return _where(lower(f, _STORE), json_column(column), table, trusted_types=True)
 
 
-def _where(condition: Condition, column: str | None, table: Table, *, vouched: bool) -> tuple[str, list[Any]]:
+def _where(condition: Condition, column: str | None, table: Table, *, trusted_types: bool) -> tuple[str, list[Any]]:
     names = table_names(column, table)
     statement = Statement(names)
 
@@ -69,7 +69,7 @@ def _where(condition: Condition, column: str | None, table: Table, *, vouched: b
             return Column(statement, _named(*names, key))
         return Json(statement, _named(*names, column)).child(key)
 
-    sql, parameters = statement.render(clause(_STORE, condition, field, vouched=vouched), "?")
+    sql, parameters = statement.render(clause(_STORE, condition, field, trusted_types=trusted_types), "?")
     require_within_limits(sql, len(parameters))
     return sql, parameters
 
@@ -253,7 +253,7 @@ class Json(_Sqlite):
     def some(self, test: Callable[[Value], str]) -> str:
         alias = self.statement.alias()
         document, sql, kind = _entry(alias)
-        if self.vouches("list"):
+        if self.is_trusted("list"):
             passes = test(Json(self.statement, sql, read=(sql, kind)))
         else:
             # Only the entries of a list have numbers as keys.
@@ -262,7 +262,7 @@ class Json(_Sqlite):
 
     def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
         # json_each gives a null list one entry, which is null.
-        is_list = self.is_("list") if kind == "null" and self.vouches("list") else TRUE
+        is_list = self.is_("list") if kind == "null" and self.is_trusted("list") else TRUE
         return both(super().contains(kind, operands), is_list)
 
     def _each(self, alias: str) -> str:

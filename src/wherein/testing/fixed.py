@@ -7,9 +7,9 @@ from importlib.resources import files
 from typing import Any
 
 from wherein.dsl.untyped import F
-from wherein.spec.dicts import from_dict
+from wherein.formats.dicts import from_dict
 from wherein.testing.dataset import MIXED, Dataset, with_an_empty_document, with_negations
-from wherein.testing.further import further_datasets
+from wherein.testing.text_and_geo_cases import further_datasets
 from wherein.tree.building import all_of, any_of
 from wherein.tree.nodes import Filter
 

@@ -11,12 +11,12 @@ from wherein.compiler.storage import STAMP
 from wherein.errors import FieldError, quote, shorten
 from wherein.layouts.layout import Layout
 from wherein.memory.predicates import predicate
-from wherein.stores.splitting import split
+from wherein.stores.split import split
 from wherein.testing.capabilities import Limit, Use
 from wherein.testing.dataset import Case
-from wherein.testing.excuses import Excuses
+from wherein.testing.dataset_models import Modelled, layout_datasets, modelled
 from wherein.testing.generated import with_required_fields
-from wherein.testing.modelling import Modelled, layout_datasets, modelled
+from wherein.testing.limit_matching import Excuses
 from wherein.testing.report import LayoutReport, error_text, failed_load, failure, wrong_rows
 from wherein.testing.runner import datasets
 from wherein.tree.instants import read_instant

@@ -9,9 +9,9 @@ import attrs
 from wherein.errors import UnsupportedError
 from wherein.testing.capabilities import Capabilities, Limit, Refusal
 from wherein.testing.dataset import Case, Dataset
-from wherein.testing.excuses import Excuses
 from wherein.testing.fixed import fixed_datasets
 from wherein.testing.generated import generated
+from wherein.testing.limit_matching import Excuses
 from wherein.testing.report import Report, error_text, failed_load, failure, wrong_rows
 from wherein.tree.nodes import AnyElement, Filter, as_node
 from wherein.tree.rewrites import leaves

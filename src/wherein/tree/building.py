@@ -19,7 +19,7 @@ from wherein.tree.paths import Path
 from wherein.tree.values import Value
 
 _WITH_NO_VALUES: dict[Operator, Filter] = {
-    name: EVERYTHING if name == "not in" else NOTHING for name, row in TABLE.items() if row.operand.many
+    name: EVERYTHING if row.is_negative else NOTHING for name, row in TABLE.items() if row.operand.many
 }
 ANY_SCALAR: Filter = trusted_comparison((), "not in", (), None)
 """Inside `any`, what every scalar passes. `EVERYTHING` there is about objects."""

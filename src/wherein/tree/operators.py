@@ -3,7 +3,7 @@
 A new row also needs its meaning in `memory/meaning.py`, its lowering in `compiler/` and cases in `testing/`.
 """
 
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from wherein.errors import FieldError
 from wherein.tree.operands import BOUND, BOX, CIRCLE, COUNT, TEXT, TEXTS, TRUE, VALUE, VALUES, Operand
@@ -40,6 +40,12 @@ class Row(NamedTuple):
     operand: Operand
     kinds: tuple[FieldKind, ...]
     """The kinds of declared field that offer it."""
+    wording: str
+    """What a store that refuses it cannot do."""
+    opposite: Operator | None = None
+    """The operator that a value passes exactly when it fails this one. Null fails both of two orderings."""
+    is_negative: bool = False
+    """Whether it is defined as the complement of its opposite."""
 
     @property
     def tests_scalars(self) -> bool:
@@ -48,35 +54,35 @@ class Row(NamedTuple):
 
 
 _ROWS = (
-    Row("==", None, "==", VALUE, _ALL),
-    Row("!=", None, "!=", VALUE, _ALL),
-    Row("in", None, "in_", VALUES, SCALAR_KINDS),
-    Row("not in", None, "not_in", VALUES, SCALAR_KINDS),
-    Row(">", None, ">", BOUND, ("ordered",)),
-    Row(">=", None, ">=", BOUND, ("ordered",)),
-    Row("<", None, "<", BOUND, ("ordered",)),
-    Row("<=", None, "<=", BOUND, ("ordered",)),
-    Row("contains any", None, "contains_any", VALUES, ("list of scalars",)),
-    Row("is empty", None, "is_empty", TRUE, _LISTS),
-    Row("starts with", None, "startswith", TEXT, ("text",)),
-    Row("ends with", None, "endswith", TEXT, ("text",)),
-    Row("contains text", None, "contains_text", TEXT, ("text",)),
-    Row("ignore case in", "ignore_case", "in_", TEXTS, ("text",)),
-    Row("ignore case starts with", "ignore_case", "startswith", TEXT, ("text",)),
-    Row("ignore case ends with", "ignore_case", "endswith", TEXT, ("text",)),
-    Row("ignore case contains text", "ignore_case", "contains_text", TEXT, ("text",)),
-    Row("text in", "as_text", "in_", TEXTS, ("text",)),
-    Row("text >", "as_text", ">", TEXT, ("text",)),
-    Row("text >=", "as_text", ">=", TEXT, ("text",)),
-    Row("text <", "as_text", "<", TEXT, ("text",)),
-    Row("text <=", "as_text", "<=", TEXT, ("text",)),
-    Row("length ==", "length", "==", COUNT, _LISTS),
-    Row("length >", "length", ">", COUNT, _LISTS),
-    Row("length >=", "length", ">=", COUNT, _LISTS),
-    Row("length <", "length", "<", COUNT, _LISTS),
-    Row("length <=", "length", "<=", COUNT, _LISTS),
-    Row("near", None, "near", CIRCLE, ("point",)),
-    Row("in box", None, "in_box", BOX, ("point",)),
+    Row("==", None, "==", VALUE, _ALL, "compare with this value", "!="),
+    Row("!=", None, "!=", VALUE, _ALL, "compare with this value", "==", is_negative=True),
+    Row("in", None, "in_", VALUES, SCALAR_KINDS, "compare with this value", "not in"),
+    Row("not in", None, "not_in", VALUES, SCALAR_KINDS, "compare with this value", "in", is_negative=True),
+    Row(">", None, ">", BOUND, ("ordered",), "order by this value", "<="),
+    Row(">=", None, ">=", BOUND, ("ordered",), "order by this value", "<"),
+    Row("<", None, "<", BOUND, ("ordered",), "order by this value", ">="),
+    Row("<=", None, "<=", BOUND, ("ordered",), "order by this value", ">"),
+    Row("contains any", None, "contains_any", VALUES, ("list of scalars",), "look for this element in a list"),
+    Row("is empty", None, "is_empty", TRUE, _LISTS, "test for an empty list"),
+    Row("starts with", None, "startswith", TEXT, ("text",), "test the start of a string"),
+    Row("ends with", None, "endswith", TEXT, ("text",), "test the end of a string"),
+    Row("contains text", None, "contains_text", TEXT, ("text",), "look inside a string"),
+    Row("ignore case in", "ignore_case", "in_", TEXTS, ("text",), "ignore letter case"),
+    Row("ignore case starts with", "ignore_case", "startswith", TEXT, ("text",), "ignore letter case"),
+    Row("ignore case ends with", "ignore_case", "endswith", TEXT, ("text",), "ignore letter case"),
+    Row("ignore case contains text", "ignore_case", "contains_text", TEXT, ("text",), "ignore letter case"),
+    Row("text in", "as_text", "in_", TEXTS, ("text",), "compare with this value"),
+    Row("text >", "as_text", ">", TEXT, ("text",), "order text"),
+    Row("text >=", "as_text", ">=", TEXT, ("text",), "order text"),
+    Row("text <", "as_text", "<", TEXT, ("text",), "order text"),
+    Row("text <=", "as_text", "<=", TEXT, ("text",), "order text"),
+    Row("length ==", "length", "==", COUNT, _LISTS, "count the elements of a list"),
+    Row("length >", "length", ">", COUNT, _LISTS, "count the elements of a list"),
+    Row("length >=", "length", ">=", COUNT, _LISTS, "count the elements of a list"),
+    Row("length <", "length", "<", COUNT, _LISTS, "count the elements of a list"),
+    Row("length <=", "length", "<=", COUNT, _LISTS, "count the elements of a list"),
+    Row("near", None, "near", CIRCLE, ("point",), "measure a distance"),
+    Row("in box", None, "in_box", BOX, ("point",), "test a point against a box"),
 )
 
 TABLE: dict[Operator, Row] = {row.name: row for row in _ROWS}
@@ -86,6 +92,10 @@ VIEWS: tuple[View, ...] = tuple(dict.fromkeys(row.view for row in _ROWS if row.v
 OPERANDS = {row.name: row.operand.check for row in _ROWS}
 ORDERINGS: tuple[Operator, ...] = tuple(row.name for row in _ROWS if row.operand is BOUND)
 """The orderings of numbers and instants."""
+OPPOSITES: dict[Any, Any] = {row.name: row.opposite for row in _ROWS if row.opposite}
+POSITIVES: dict[Operator, Operator] = {row.name: OPPOSITES[row.name] for row in _ROWS if row.is_negative}
+"""`==` for `!=`, and `in` for `not in`."""
+NEGATIVES: dict[Operator, Operator] = {positive: negative for negative, positive in POSITIVES.items()}
 IN_SPEC: frozenset[str] = frozenset({"==", "!=", *ORDERINGS, "in", "not in"})
 """The operators of Haystack's dict spec. The others need `to_dict(extended=True)`."""
 

@@ -24,13 +24,13 @@ class CannotSpellError(UnsupportedError):
         self.way_out = way_out
 
 
-def clause(store: str, condition: c.Condition, field: Callable[[str], Value], *, vouched: bool = False) -> str:
+def clause(store: str, condition: c.Condition, field: Callable[[str], Value], *, trusted_types: bool = False) -> str:
     """SQL for `condition`, as one bracketed whole. `field` finds a path's first key.
 
-    The SQL is never NULL, unless a layout has `vouched` for the kinds in the tests' hints. It then has no guards on
-    those kinds, and can be NULL for a row that it does not select.
+    The SQL is never NULL, unless `trusted_types` says that `encode` guarantees the hinted kinds. It then has no guards
+    on those kinds, and can be NULL for a row that it does not select.
     """
-    sql = _Generator(store, vouched).condition(condition, lambda path: descend(field(path[0]), path[1:]))
+    sql = _Generator(store, trusted_types).condition(condition, lambda path: descend(field(path[0]), path[1:]))
     return bracketed(sql)
 
 
@@ -49,7 +49,7 @@ def identifier(name: str) -> str:
 @attrs.frozen
 class _Generator:
     store: str
-    vouched: bool
+    trusted_types: bool
 
     def condition(self, condition: c.Condition, find: Find) -> str:
         if isinstance(condition, c.All):
@@ -59,7 +59,7 @@ class _Generator:
         test = condition.condition if isinstance(condition, c.Negated) else condition
         assert isinstance(test, c.Test), "Negations are pushed down onto tests."
         try:
-            value = find(test.path).holding(test.source.hint if self.vouched else None)
+            value = find(test.path).holding(test.source.hint if self.trusted_types else None)
             if test is condition:
                 return self._test(test, value)
             return value.is_present() if isinstance(test, c.IsNull) else value.negated(self._test(test, value))

@@ -30,7 +30,7 @@ def is_near(point: Value, near: Near) -> str:
     shrink = f"{lat.bind(math.cos(math.radians(near.lat)))} * {cosine(lat.degrees())}"
     least = math.cos(min(near.km / EARTH_RADIUS_KM, math.pi)) - _SLACK
     within = f"{along} - {shrink} * (1 - {across}) >= {lat.bind(least)}"
-    if point.vouches("object"):
+    if point.is_trusted("object"):
         return both(box, within)
     # Only CASE keeps the engine from taking the cosine of what is not an angle.
     return both(box, f"CASE WHEN {box} THEN {within} ELSE 1 = 0 END")

@@ -32,7 +32,7 @@ class Value(ABC):
 
     A comparison is followed by a guard on the stored kind. The guard also makes the result false where it would be
     NULL, so that NOT is the exact complement; `coalesce` would do that too, but would hide it from the indexes.
-    Where a layout vouches for the kind, the guard is left out. In the templates, `{v}` is the value and `{x}` the
+    Where `encode` guarantees the kind, the guard is left out. In the templates, `{v}` is the value and `{x}` the
     operand.
     """
 
@@ -55,7 +55,7 @@ class Value(ABC):
     """The cosine of an angle in degrees."""
 
     known: Hint | None = None
-    """What a layout vouches that the value is, unless it is null."""
+    """What `encode` guarantees that the value is, unless it is null."""
 
     def __init__(self, statement: Statement, sql: str) -> None:
         self.statement = statement
@@ -82,18 +82,18 @@ class Value(ABC):
         """The text with each key of `folds` replaced by its value. Other ASCII letters may be made small too."""
 
     def at(self, sql: str) -> Self:
-        """Another value of the same dialect, about which nothing is vouched."""
+        """Another value of the same dialect, whose kind is not known."""
         return type(self)(self.statement, sql)
 
     def holding(self, known: Hint | None) -> Self:
-        """The same value, with its kind vouched for."""
+        """The same value, with its kind guaranteed."""
         if known is None or known.kind == "unknown":
             return self
         value = copy.copy(self)
         value.known = known
         return value
 
-    def vouches(self, kind: str) -> bool:
+    def is_trusted(self, kind: str) -> bool:
         """Whether the value is known to be null or of this kind."""
         return self.known is not None and kind == ("list" if self.known.many else _KINDS[self.known.kind])
 
@@ -107,8 +107,8 @@ class Value(ABC):
         return TRUE if self.IS[kind] == TRUE else self.fill(self.IS[kind])
 
     def guard(self, kind: str) -> str:
-        """Whether the value is of this kind, or `TRUE` if a layout vouches for that."""
-        return TRUE if self.vouches(kind) else self.is_(kind)
+        """Whether the value is of this kind, or `TRUE` if `encode` guarantees that."""
+        return TRUE if self.is_trusted(kind) else self.is_(kind)
 
     def read(self, kind: str) -> str:
         return self.fill(self.READ[kind])
@@ -142,7 +142,7 @@ class Value(ABC):
             case "null":
                 return self.is_null()
             case "number":
-                not_nan = self.NOT_NAN if ">" in operator and not self.vouches(kind) else None
+                not_nan = self.NOT_NAN if ">" in operator and not self.is_trusted(kind) else None
                 above = TRUE if not_nan is None else not_nan.format(v=self.read(kind))
                 return both(self.numbers(operator, operands), above, self.guard(kind))
             case "instant":
@@ -195,7 +195,7 @@ class Value(ABC):
 
     def coordinates(self) -> tuple[Value, Value]:
         """The latitude and the longitude of this point."""
-        known = Hint("float") if self.vouches("object") else None
+        known = Hint("float") if self.is_trusted("object") else None
         return self.child("lat").holding(known), self.child("lon").holding(known)
 
     def in_box(self, south: float, west: float, north: float, east: float) -> str:

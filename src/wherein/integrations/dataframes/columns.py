@@ -15,7 +15,7 @@ from typing import Any, Self, TypeAlias
 
 import narwhals as nw
 
-from wherein.compiler.refusals import NoFormError
+from wherein.compiler.refusals import CannotExpress
 
 Mask: TypeAlias = Any
 """A boolean expression or series, in which null counts as false. A constant is Python's own `True` or `False`."""
@@ -205,7 +205,7 @@ class SparkColumn(Column):
         return super().is_in(values, operands)
 
     def some(self, test: Callable[[Column], Mask]) -> Mask:
-        raise NoFormError("test each element of a list on Spark")
+        raise CannotExpress("test each element of a list on Spark")
 
     def contains(self, operands: list[Any], test: Callable[[Column], Mask]) -> Mask:
         if self.dtype.inner.is_nested() and not operands:

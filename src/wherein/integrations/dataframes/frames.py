@@ -9,7 +9,7 @@ from wherein.compiler.walking import each_test
 from wherein.errors import MisuseError, UnsupportedError, quote
 from wherein.integrations.dataframes.columns import ArrowColumn, Column, PolarsColumn, SparkColumn
 from wherein.integrations.dataframes.masks import TITLE, mask
-from wherein.integrations.extras import needs_extra
+from wherein.integrations.shared.extras import needs_extra
 from wherein.tree.nodes import Filter
 
 Frame = TypeVar("Frame")

@@ -11,7 +11,7 @@ from typing import Any
 import narwhals as nw
 
 from wherein.compiler import conditions as c
-from wherein.compiler.refusals import NoFormError, refusal, require_within, unanswered
+from wherein.compiler.refusals import CannotExpress, refusal, require_within, unanswered
 from wherein.errors import UnknownFieldError, quote, suggest
 from wherein.integrations.dataframes.columns import Column, Mask
 from wherein.integrations.dataframes.operands import bound_for, kind_of, operands_for, values_of
@@ -39,7 +39,7 @@ def _mask(condition: c.Condition, find: Callable[[Path], Column | None]) -> Mask
         return _not(_mask(condition.condition, find))
     try:
         return _test(condition, find)
-    except NoFormError as error:
+    except CannotExpress as error:
         raise refusal(TITLE, str(error), condition) from None
 
 
@@ -77,7 +77,7 @@ def _test(test: c.Test, find: Callable[[Path], Column | None]) -> Mask:
             return is_list and _contains(column, kind, values)
         case c.EqualsList(_, elements):
             if elements and is_list:
-                raise NoFormError("compare whole lists")
+                raise CannotExpress("compare whole lists")
             return is_list and column.values.list.len() == 0
         case c.SomeScalar(_, inner) | c.SomeElement(_, inner):
             wanted = ("object",) if isinstance(test, c.SomeElement) else ("bool", "number", "text", "instant")
@@ -99,7 +99,7 @@ def _column(columns: Mapping[str, Column], path: Path) -> Column | None:
         if name in columns and not (is_flattened and columns[name].dtype != nw.Struct):
             return _below(columns[name], path[:length], path[length:])
     if is_flattened:
-        raise NoFormError("test a whole object that is spread over columns")
+        raise CannotExpress("test a whole object that is spread over columns")
     raise UnknownFieldError(f"The frame has no column {quote('.'.join(path))}. {suggest('.'.join(path), columns)}")
 
 
@@ -144,7 +144,7 @@ def _ordered(column: Column, kind: c.Kind, operator: c.Ordering, bound: Any) -> 
 
 def _on_text(column: Column, test: Callable[[Any], Mask]) -> Mask:
     if kind_of(column) == "instant":
-        raise NoFormError("test the text of a date")
+        raise CannotExpress("test the text of a date")
     return kind_of(column) == "text" and test(column.as_strings())
 
 

@@ -7,7 +7,7 @@ import narwhals as nw
 
 from wherein.compiler.conditions import Kind, Ordering
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64, exact_float, exact_int, float_bound, int_bound
-from wherein.compiler.refusals import NoFormError
+from wherein.compiler.refusals import CannotExpress
 from wherein.compiler.times import CALENDAR, exact_tick, tick_bound, utc_datetime
 from wherein.integrations.dataframes.columns import Column
 
@@ -28,7 +28,7 @@ def kind_of(column: Column) -> Kind | Literal["list", "object"]:
         return "bool" if dtype == nw.Boolean else "list" if dtype == nw.List else "object"
     if column.is_all_null():
         return "null"
-    raise NoFormError(f"test a column of the type {dtype}")
+    raise CannotExpress(f"test a column of the type {dtype}")
 
 
 def values_of(column: Column) -> Any:
@@ -71,13 +71,13 @@ def bound_for(column: Column, kind: Kind, operator: Ordering, bound: Any) -> tup
 def _is_comparable(column: Column, kind: Kind, values: Iterable[Any]) -> bool:
     held = kind_of(column)
     if (held, kind) == ("text", "instant"):
-        raise NoFormError("compare a column of text with a date. Convert the column, or pass dates='text'")
+        raise CannotExpress("compare a column of text with a date. Convert the column, or pass dates='text'")
     if (held, kind) == ("instant", "text"):
-        raise NoFormError("compare a column of dates with text")
+        raise CannotExpress("compare a column of dates with text")
     if held == kind == "instant" and _unit(column) == "ns" and None in map(exact_tick, values):
-        raise NoFormError("take an instant finer than a microsecond")
+        raise CannotExpress("take an instant finer than a microsecond")
     if held == kind and column.dtype.is_decimal() and any(abs(number) >= EXACT_IN_FLOAT for number in values):
-        raise NoFormError("compare a column of decimals with a number past 2^53")
+        raise CannotExpress("compare a column of decimals with a number past 2^53")
     return held == kind
 
 

@@ -3,16 +3,16 @@
 https://github.com/deepset-ai/haystack-core-integrations/tree/main/integrations/chroma (`filters.py`)
 """
 
-from wherein.compiler.clauses import Clause, Group, Leaf
+from wherein.compiler.clauses import Clause, ClauseLeaf, Group
 from wherein.compiler.conditions import Test
 from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import USE_A_LAYOUT, refusal
-from wherein.integrations.translating import ANOTHER_NAME
+from wherein.integrations.shared.translation import ANOTHER_NAME
 from wherein.stores.chroma.exact import RESERVED_PREFIXES, exact_clause, require_size
 from wherein.tree.nodes import Filter
 
 _STORE = "Haystack's Chroma store"
-_TRUE = Group("OR", (Leaf("id", "==", ""), Leaf("id", "!=", "")))
+_TRUE = Group("OR", (ClauseLeaf("id", "==", ""), ClauseLeaf("id", "!=", "")))
 
 
 def clause_for(f: Filter, dates: Dates | None) -> Clause:
@@ -46,6 +46,6 @@ def _field(test: Test) -> str:
 
 def _is_taken_for_an_attribute(clause: Clause) -> bool:
     """The integration drops "meta." and then looks for `id` and `content`, but only at the head of a filter."""
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return clause.field in ("meta.id", "meta.content")
-    return any(isinstance(first, Leaf) and first.field == "meta.content" for first in clause.members[:1])
+    return any(isinstance(first, ClauseLeaf) and first.field == "meta.content" for first in clause.members[:1])

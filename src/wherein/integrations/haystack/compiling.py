@@ -2,16 +2,16 @@
 
 from typing import Any, assert_never, overload
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Group, Leaf, levels_of
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf, Group, levels_of
 from wherein.compiler.lowering import Dates
 from wherein.compiler.refusals import require_within
 from wherein.errors import FilterError
 from wherein.integrations.haystack import chroma, in_memory, neo4j, pgvector, qdrant, search_engines
 from wherein.integrations.haystack.document_paths import on_a_document
 from wherein.integrations.haystack.store_names import IntegrationName, Store, store_name
-from wherein.integrations.qdrant_models import native_filter
-from wherein.integrations.through_layouts import on_metadata_of_known_kinds, require_fit, writes_placeholders
-from wherein.integrations.translating import require_dates, with_paths
+from wherein.integrations.shared.layouts import on_metadata_of_known_kinds, require_fit, writes_placeholders
+from wherein.integrations.shared.qdrant_models import native_filter
+from wherein.integrations.shared.translation import require_dates, with_paths
 from wherein.layouts.layout import Layout
 from wherein.schema.shapes import model_of
 from wherein.tree.limits import MAX_DEPTH
@@ -61,7 +61,7 @@ def compile(
         exact = map_leaves(placed, lambda test: in_memory.exact_test(test, dates))
         needs_and = exact != NOTHING and _would_break_a_merge(_OPERATORS.get(type(exact)), written)
         return (And([exact]) if needs_and else exact).to_dict()
-    clause = _clause(placed, name, dates, laid_out=layout is not None)
+    clause = _clause(placed, name, dates, trusted_types=layout is not None)
     if clause is ALWAYS or clause is NEVER:
         return (EVERYTHING if clause is ALWAYS else NOTHING).to_dict()
     if _would_break_a_merge(clause.operator, written):
@@ -70,18 +70,18 @@ def compile(
     return _dict(clause)
 
 
-def _clause(f: Filter, name: IntegrationName, dates: Dates | None, *, laid_out: bool) -> Clause:
+def _clause(f: Filter, name: IntegrationName, dates: Dates | None, *, trusted_types: bool) -> Clause:
     match name:
         case "qdrant":
             return qdrant.clause_for(f, dates)
         case "chroma":
             return chroma.clause_for(f, dates)
         case "pgvector":
-            return pgvector.clause_for(f, dates, laid_out=laid_out)
+            return pgvector.clause_for(f, dates, trusted_types=trusted_types)
         case "opensearch":
-            return search_engines.clause_for(f, dates, "Haystack's OpenSearch store", laid_out=laid_out)
+            return search_engines.clause_for(f, dates, "Haystack's OpenSearch store", trusted_types=trusted_types)
         case "elasticsearch":
-            return search_engines.clause_for(f, dates, "Haystack's Elasticsearch store", laid_out=laid_out)
+            return search_engines.clause_for(f, dates, "Haystack's Elasticsearch store", trusted_types=trusted_types)
         case "neo4j":
             return neo4j.clause_for(f, dates)
     assert_never(name)
@@ -102,6 +102,6 @@ def _would_break_a_merge(top: str | None, written: Filter) -> bool:
 
 
 def _dict(clause: Clause) -> dict[str, Any]:
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return {"field": clause.field, "operator": clause.operator, "value": clause.value}
     return {"operator": clause.operator, "conditions": [*map(_dict, clause.members)]}

@@ -13,7 +13,7 @@ from wherein.compiler.refusals import refusal, unanswered
 from wherein.compiler.times import CALENDAR
 from wherein.integrations.haystack.datetime_operands import is_iso_format, spelled, whole_bound
 from wherein.integrations.haystack.document_paths import ATTRIBUTES
-from wherein.integrations.translating import ANOTHER_NAME
+from wherein.integrations.shared.translation import ANOTHER_NAME
 from wherein.tree.building import all_of, any_of, comparison
 from wherein.tree.instants import read_instant
 from wherein.tree.nodes import AnyElement, Comparison, Filter

@@ -6,12 +6,18 @@ https://github.com/prosto/neo4j-haystack/blob/main/src/neo4j_haystack/metadata_f
 
 from typing import Any
 
-from wherein.compiler.clauses import Clause, Group, Leaf, either, every
+from wherein.compiler.clauses import Clause, ClauseLeaf, Group, either, every
 from wherein.compiler.conditions import Contains, EqualsList, IsEmpty, IsNull, OneOf, Ordered, Test, TextOrdered
 from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import USE_A_LAYOUT, refusal, unanswered
 from wherein.integrations.haystack.document_paths import ATTRIBUTES
-from wherein.integrations.translating import ANOTHER_NAME, clause_of, for_int_or_float, require_size, signed_zero_bound
+from wherein.integrations.shared.translation import (
+    ANOTHER_NAME,
+    clause_of,
+    for_int_or_float,
+    require_size,
+    signed_zero_bound,
+)
 from wherein.tree.nodes import Filter
 
 _STORE = "Haystack's Neo4j store"
@@ -29,7 +35,7 @@ def clause_for(f: Filter, dates: Dates | None) -> Clause:
 
 def _test(test: Test, negated: bool) -> Clause:
     field = _field(test)
-    is_null, is_set = Leaf(field, "exists", False), Leaf(field, "exists", True)
+    is_null, is_set = ClauseLeaf(field, "exists", False), ClauseLeaf(field, "exists", True)
     match test:
         case IsNull() if test.declared_scalar == "object":
             raise refusal(_STORE, "test an object for null, since it stores only its fields", test, USE_A_LAYOUT)
@@ -38,24 +44,28 @@ def _test(test: Test, negated: bool) -> Clause:
         case IsNull():
             return is_set if negated else is_null
         case IsEmpty():
-            return every([is_set, Leaf(field, "!=", [])]) if negated else either([is_null, Leaf(field, "==", [])])
+            return (
+                every([is_set, ClauseLeaf(field, "!=", [])])
+                if negated
+                else either([is_null, ClauseLeaf(field, "==", [])])
+            )
         case Contains(_, "null"):
             raise refusal(_STORE, "hold null in a list", test, "Store a placeholder in its place.")
         case OneOf(_, kind, (value,)) if kind != "number" or value != 0:
             # Unlike the integration's `in`, this can use an index.
-            found = Leaf(field, "==", _operands(test, kind, [value])[0])
+            found = ClauseLeaf(field, "==", _operands(test, kind, [value])[0])
         case OneOf(_, kind, values) | Contains(_, kind, values):
-            found = Leaf(field, "in", _operands(test, kind, [*values]))
+            found = ClauseLeaf(field, "in", _operands(test, kind, [*values]))
         case EqualsList(_, elements):
             if any(kind == "null" for kind, _ in elements):
                 raise refusal(_STORE, "hold null in a list", test, "Store a placeholder in its place.")
-            found = Leaf(field, "==", [_operands(test, kind, [value])[0] for kind, value in elements])
+            found = ClauseLeaf(field, "==", [_operands(test, kind, [value])[0] for kind, value in elements])
         case Ordered(_, "number", operator, bound):
-            found = Leaf(field, operator, signed_zero_bound(operator, _operands(test, "number", [bound])[0]))
+            found = ClauseLeaf(field, operator, signed_zero_bound(operator, _operands(test, "number", [bound])[0]))
         case TextOrdered(_, _, bound) if max(bound, default="") >= "\ue000":
             raise refusal(_STORE, "order by text with characters from U+E000 on, since it compares UTF-16", test)
         case Ordered(_, "text", operator, bound) | TextOrdered(_, operator, bound):
-            found = Leaf(field, operator, bound)
+            found = ClauseLeaf(field, operator, bound)
         case _:
             raise unanswered(_STORE, test)
     return either([Group("NOT", [found]), is_null]) if negated else found

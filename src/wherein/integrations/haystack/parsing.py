@@ -6,15 +6,15 @@ from functools import lru_cache, partial
 from typing import Any, TypedDict, cast
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote
-from wherein.integrations.filter_reader import read_comparison
+from wherein.formats.dicts import COMPARISON_NAMES, DictReader
+from wherein.formats.list_fields import Holds, ListFields, Lists
+from wherein.formats.operator_aliases import read_borrowed
+from wherein.formats.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
 from wherein.integrations.haystack.document_paths import ATTRIBUTES, on_a_document
 from wherein.integrations.haystack.store_names import Store, StoreName, store_name
-from wherein.integrations.postgres_text import spelled_in_full, starting_with
+from wherein.integrations.shared.filter_reader import read_comparison
+from wherein.integrations.shared.postgres_text import spelled_in_full, starting_with
 from wherein.schema.shapes import UNTYPED, Shape, model_of
-from wherein.spec.borrowed import read_borrowed
-from wherein.spec.dicts import COMPARISON_NAMES, DictReader
-from wherein.spec.list_fields import Holds, ListFields, Lists
-from wherein.spec.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
 from wherein.tree.building import any_of, none_of
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
 from wherein.tree.nodes import Filter

@@ -6,7 +6,7 @@ https://github.com/deepset-ai/haystack-core-integrations/tree/main/integrations/
 
 from functools import partial
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Leaf, among, either, opposite
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf, among, either, opposite
 from wherein.compiler.conditions import (
     Contains,
     EndsWith,
@@ -26,16 +26,17 @@ from wherein.compiler.numbers import INT64
 from wherein.compiler.refusals import refusal, unanswered
 from wherein.integrations.haystack import pgvector_numbers
 from wherein.integrations.haystack.datetime_operands import is_iso_format
-from wherein.integrations.postgres_text import (
+from wherein.integrations.shared.postgres_text import (
     as_each_type,
     is_storable,
     like_pattern,
     scalar_spellings,
     whole_list_spellings,
 )
-from wherein.integrations.translating import ANOTHER_NAME, OPPOSITE_ORDER, clause_of, require_size
+from wherein.integrations.shared.translation import ANOTHER_NAME, clause_of, require_size
 from wherein.tree.limits import MAX_DEPTH
 from wherein.tree.nodes import Filter
+from wherein.tree.operators import OPPOSITES
 
 _STORE = "Haystack's pgvector store"
 _NATIVE = "Query the table's meta column with wherein.stores.postgres."
@@ -43,21 +44,21 @@ _NATIVE = "Query the table's meta column with wherein.stores.postgres."
 _MOST_COMPARISONS = 65_500
 
 
-def clause_for(f: Filter, dates: Dates | None, *, laid_out: bool = False) -> Clause:
-    """The comparisons that select the rows of `f`. `laid_out` says that a layout wrote the documents."""
-    clause = clause_of(lower(f, _STORE, dates=dates or "refuse"), partial(_test, laid_out=laid_out))
+def clause_for(f: Filter, dates: Dates | None, *, trusted_types: bool = False) -> Clause:
+    """The comparisons that select the rows of `f`. `trusted_types` says that a layout wrote the documents."""
+    clause = clause_of(lower(f, _STORE, dates=dates or "refuse"), partial(_test, trusted_types=trusted_types))
     require_size(clause, _STORE, levels=MAX_DEPTH, comparisons=_MOST_COMPARISONS)
     return clause
 
 
-def _test(test: Test, negated: bool, *, laid_out: bool) -> Clause:
+def _test(test: Test, negated: bool, *, trusted_types: bool) -> Clause:
     field = _field(test)
-    is_null = Leaf(field, "==", None)
+    is_null = ClauseLeaf(field, "==", None)
     match test:
         case IsNull():
             found: Clause = is_null
         case IsEmpty():
-            found = either([is_null, Leaf(field, "==", "[]")])
+            found = either([is_null, ClauseLeaf(field, "==", "[]")])
         case OneOf(_, "number", numbers):
             found = among(field, [text for number in numbers for text in scalar_spellings(number)])
         case OneOf(_, _, values):
@@ -66,31 +67,35 @@ def _test(test: Test, negated: bool, *, laid_out: bool) -> Clause:
             found = among(field, whole_list_spellings(test, _STORE))
         case Ordered(_, _, operator):
             if negated:
-                return either([_ordered(field, OPPOSITE_ORDER[operator], test, laid_out), is_null])
-            return _ordered(field, operator, test, laid_out)
+                return either([_ordered(field, OPPOSITES[operator], test, trusted_types), is_null])
+            return _ordered(field, operator, test, trusted_types)
         case StartsWith() | EndsWith() | HasText():
             if not is_storable(test.text):
                 return ALWAYS if negated else NEVER
             pattern = like_pattern(test)
-            return either([Leaf(field, "not like", pattern), is_null]) if negated else Leaf(field, "like", pattern)
+            return (
+                either([ClauseLeaf(field, "not like", pattern), is_null])
+                if negated
+                else ClauseLeaf(field, "like", pattern)
+            )
         case Contains() if negated:
             raise refusal(_STORE, "negate contains", Negated(test), _NATIVE)
         case Contains(_, kind, values):
             items = as_each_type(values)
             if kind == "text" and len(items) > 1:
-                return Leaf(field, "array_overlaps", items)
-            return either(Leaf(field, "array_contains", [item]) for item in items)
+                return ClauseLeaf(field, "array_overlaps", items)
+            return either(ClauseLeaf(field, "array_contains", [item]) for item in items)
         case _:
             raise unanswered(_STORE, test)
     return opposite(found) if negated else found
 
 
-def _ordered(field: str, operator: Ordering, test: Ordered, laid_out: bool) -> Clause:
+def _ordered(field: str, operator: Ordering, test: Ordered, trusted_types: bool) -> Clause:
     if test.kind == "text":
         if not is_iso_format(test.bound):
             raise refusal(_STORE, "order by a date that Python's fromisoformat does not read", test)
-        return Leaf(field, operator, test.bound)
-    if laid_out and test.declared == "int" and pgvector_numbers.EXACT_IN_REAL <= abs(test.bound) <= INT64.stop:
+        return ClauseLeaf(field, operator, test.bound)
+    if trusted_types and test.declared == "int" and pgvector_numbers.EXACT_IN_REAL <= abs(test.bound) <= INT64.stop:
         return pgvector_numbers.ordered_long_integer(field, operator, test.bound)
     found = pgvector_numbers.ordered(field, operator, test.bound, test.declared)
     if found is None:

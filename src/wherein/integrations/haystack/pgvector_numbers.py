@@ -9,10 +9,10 @@ https://github.com/deepset-ai/haystack-core-integrations/tree/main/integrations/
 from collections.abc import Iterator
 from decimal import Decimal
 
-from wherein.compiler.clauses import Clause, Leaf, among, either, every, opposite
+from wherein.compiler.clauses import Clause, ClauseLeaf, among, either, every, opposite
 from wherein.compiler.conditions import Ordering
 from wherein.compiler.numbers import exact_int, int_bound
-from wherein.integrations.postgres_text import scalar_spellings
+from wherein.integrations.shared.postgres_text import scalar_spellings
 from wherein.tree.hints import Stored
 
 _INTEGER = range(-(2**31), 2**31)
@@ -27,13 +27,15 @@ def ordered(field: str, operator: Ordering, bound: float, declared: Stored) -> C
     """The clause for `field <operator> bound`, or `None` if no cast is exact enough."""
     whole = int_bound(operator, bound) if declared == "int" else exact_int(bound)
     if whole == 0 or (whole is not None and declared == "int" and abs(whole) < EXACT_IN_REAL):
-        return Leaf(field, operator, float(whole))
+        return ClauseLeaf(field, operator, float(whole))
     decimal = Decimal(repr(bound) if whole is None else whole)
     places = -int(decimal.as_tuple().exponent)
     digits = int(f"{decimal:f}".replace(".", ""))
     if abs(digits) < _LONGEST_DIGITS and places <= _MOST_PLACES:
         return _by_leading_digits(field, operator, bound, digits, places)
-    return Leaf(field, operator, whole) if whole is not None and whole in _INTEGER and declared != "float" else None
+    return (
+        ClauseLeaf(field, operator, whole) if whole is not None and whole in _INTEGER and declared != "float" else None
+    )
 
 
 def _by_leading_digits(field: str, operator: Ordering, bound: float, digits: int, places: int) -> Clause:
@@ -45,11 +47,11 @@ def _by_leading_digits(field: str, operator: Ordering, bound: float, digits: int
     pattern = f"{spellings[0]}%" if places else f"{digits}.%"
     # The pattern matches the bound itself too, except for a whole number written without a point.
     if operator[0] == outward:
-        beyond = either([Leaf(field, outward, halfway), Leaf(field, "like", pattern)])
+        beyond = either([ClauseLeaf(field, outward, halfway), ClauseLeaf(field, "like", pattern)])
         if operator == outward:
             return every([beyond, opposite(is_bound)])
         return beyond if places else either([beyond, is_bound])
-    short = every([Leaf(field, inward, halfway), Leaf(field, "not like", pattern)])
+    short = every([ClauseLeaf(field, inward, halfway), ClauseLeaf(field, "not like", pattern)])
     if operator != inward:
         return either([short, is_bound])
     return short if places else every([short, opposite(is_bound)])
@@ -64,12 +66,12 @@ def ordered_long_integer(field: str, operator: Ordering, bound: float) -> Clause
     step = 10 ** (len(str(abs(first))) - _DIGITS_IN_REAL)
     below, above = (first // step - 1) * step, (first // step + 2) * step
     if operator in (">", ">="):
-        clearly, close = Leaf(field, ">=", float(above - step // 2)), range(first, above)
+        clearly, close = ClauseLeaf(field, ">=", float(above - step // 2)), range(first, above)
     else:
-        clearly, close = Leaf(field, "<=", float(below + step // 2)), range(below, first + 1)
+        clearly, close = ClauseLeaf(field, "<=", float(below + step // 2)), range(below, first + 1)
     # The range is there for speed: it keeps the patterns from being tried on most rows.
-    nearby = [Leaf(field, ">=", float(below - step)), Leaf(field, "<=", float(above + step))]
-    return either([clearly, every([*nearby, either(Leaf(field, "like", text) for text in _patterns(close))])])
+    nearby = [ClauseLeaf(field, ">=", float(below - step)), ClauseLeaf(field, "<=", float(above + step))]
+    return either([clearly, every([*nearby, either(ClauseLeaf(field, "like", text) for text in _patterns(close))])])
 
 
 def _patterns(integers: range) -> Iterator[str]:

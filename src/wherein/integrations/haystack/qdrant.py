@@ -10,8 +10,8 @@ from wherein.compiler.clauses import (
     ALWAYS,
     NEVER,
     Clause,
+    ClauseLeaf,
     Group,
-    Leaf,
     among,
     either,
     every,
@@ -34,7 +34,7 @@ from wherein.compiler.times import exact_tick
 from wherein.compiler.walking import each_test
 from wherein.integrations.haystack import qdrant_numbers
 from wherein.integrations.haystack.datetime_operands import spelled, whole_bound
-from wherein.integrations.translating import ANOTHER_NAME
+from wherein.integrations.shared.translation import ANOTHER_NAME
 from wherein.tree.nodes import Filter
 
 _STORE = "Haystack's Qdrant store"
@@ -95,19 +95,19 @@ def _clause(node: Condition, dates: Dates | None) -> Clause:
             return qdrant_numbers.ordered(_field(node), operator, bound)
         case Ordered(_, _, operator, moment):
             operator, bound = whole_bound(operator, moment.microseconds)
-            return Leaf(_field(node), operator, spelled(bound))
+            return ClauseLeaf(_field(node), operator, spelled(bound))
         case IsNull() if node.declared_scalar == "bool":
-            return Leaf(_field(node), "not in", [True, False])
+            return ClauseLeaf(_field(node), "not in", [True, False])
         case IsNull() if node.declared_scalar in ("int", "float", "instant"):
             field, middle = _field(node), spelled(0) if node.declared == "instant" else 0
-            return _negated(either([Leaf(field, ">=", middle), Leaf(field, "<", middle)]))
+            return _negated(either([ClauseLeaf(field, ">=", middle), ClauseLeaf(field, "<", middle)]))
         case IsNull():
             raise refusal(_STORE, "test for null, but on a model's bool, number or date", node, _NATIVE)
     raise unanswered(_STORE, node)
 
 
 def _negated(clause: Clause) -> Clause:
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return opposite(clause) if clause.operator in ("==", "in", "not in", "!=") else Group("NOT", [clause])
     if not clause.members:
         return NEVER if clause is ALWAYS else ALWAYS

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wherein.compiler.clauses import Clause, Group, Leaf, among, either, every, opposite
+from wherein.compiler.clauses import Clause, ClauseLeaf, Group, among, either, every, opposite
 from wherein.compiler.conditions import Ordering
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64, exact_float
 from wherein.stores.qdrant.rounding import misjudged, mistaken_for
@@ -10,7 +10,7 @@ from wherein.stores.qdrant.rounding import misjudged, mistaken_for
 
 def closed(field: str, value: float | str) -> Clause:
     """Equality for what `match` does not compare."""
-    return Group("AND", [Leaf(field, ">=", value), Leaf(field, "<=", value)])
+    return Group("AND", [ClauseLeaf(field, ">=", value), ClauseLeaf(field, "<=", value)])
 
 
 def split(numbers: Sequence[float], *, only_integers: bool) -> tuple[list[int], list[float]]:
@@ -36,9 +36,9 @@ def equal(field: str, number: float) -> Clause:
 def ordered(field: str, operator: Ordering, bound: float) -> Clause:
     """The clause for `field <operator> bound`."""
     if abs(bound) < EXACT_IN_FLOAT:
-        return Leaf(field, operator, bound)
+        return ClauseLeaf(field, operator, bound)
     real, missed, extra = misjudged(operator, bound)
-    return every([either([Leaf(field, operator, real), among(field, missed)]), opposite(among(field, extra))])
+    return every([either([ClauseLeaf(field, operator, real), among(field, missed)]), opposite(among(field, extra))])
 
 
 def has_neighbours(number: float) -> bool:

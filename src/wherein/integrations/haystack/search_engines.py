@@ -7,14 +7,20 @@ https://github.com/deepset-ai/haystack-core-integrations/blob/main/integrations/
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Group, Leaf, either, every, opposite
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf, Group, either, every, opposite
 from wherein.compiler.conditions import Contains, IsEmpty, IsNull, Moment, OneOf, Ordered, Ordering, Test
 from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import USE_A_LAYOUT, refusal, unanswered
 from wherein.compiler.times import CALENDAR, calendar_bound
 from wherein.integrations.haystack.datetime_operands import is_iso_format
 from wherein.integrations.haystack.document_paths import ATTRIBUTES
-from wherein.integrations.translating import ANOTHER_NAME, clause_of, for_int_or_float, require_size, signed_zero_bound
+from wherein.integrations.shared.translation import (
+    ANOTHER_NAME,
+    clause_of,
+    for_int_or_float,
+    require_size,
+    signed_zero_bound,
+)
 from wherein.stores.query_dsl import long_text
 from wherein.stores.query_dsl.dates import date_range
 from wherein.stores.query_dsl.names import METADATA
@@ -30,9 +36,9 @@ _MOST_TERMS = 65_536
 _LONGEST_TERM = 32_766
 
 
-def clause_for(f: Filter, dates: Dates | None, store: str, *, laid_out: bool = False) -> Clause:
-    """The comparisons that select the rows of `f`. `laid_out` says that a layout gave the index its mappings."""
-    writer = _Writer(store, laid_out, dates_are_text=dates == "text")
+def clause_for(f: Filter, dates: Dates | None, store: str, *, trusted_types: bool = False) -> Clause:
+    """The comparisons that select the rows of `f`. `trusted_types` says that a layout gave the index its mappings."""
+    writer = _Writer(store, trusted_types, dates_are_text=dates == "text")
     clause = clause_of(lower(f, store, dates="text" if dates == "text" else None, timestamps=True), writer.test)
     require_size(clause, store, levels=_MOST_LEVELS, comparisons=_MOST_COMPARISONS, values=_MOST_TERMS)
     return clause
@@ -40,14 +46,14 @@ def clause_for(f: Filter, dates: Dates | None, store: str, *, laid_out: bool = F
 
 class _Writer(NamedTuple):
     store: str
-    laid_out: bool
+    trusted_types: bool
     dates_are_text: bool
 
     def test(self, test: Test, negated: bool) -> Clause:
         found = self._positive(self._field(test), test)
         if not negated:
             return found
-        if isinstance(found, Leaf) and found.operator in ("==", "in"):
+        if isinstance(found, ClauseLeaf) and found.operator in ("==", "in"):
             return opposite(found)
         return ALWAYS if found is NEVER else Group("NOT", [found])
 
@@ -65,11 +71,13 @@ class _Writer(NamedTuple):
                 return _among(field, self._numbers(test, values) if kind == "number" else [*values])
             case Ordered(_, "number", operator, bound):
                 [bound] = for_int_or_float([bound], self.store, test)
-                return Leaf(field, operator, bound if test.declared == "int" else signed_zero_bound(operator, bound))
+                return ClauseLeaf(
+                    field, operator, bound if test.declared == "int" else signed_zero_bound(operator, bound)
+                )
             case Ordered(_, "instant", operator, moment):
                 return _date(field, operator, moment)
             case Ordered(_, "text", operator, text) if is_iso_format(text):
-                return Leaf(field, operator, text)
+                return ClauseLeaf(field, operator, text)
         raise unanswered(self.store, test)
 
     def _has_no_value(self, field: str, test: IsNull | IsEmpty) -> Clause:
@@ -79,9 +87,9 @@ class _Writer(NamedTuple):
             raise refusal(self.store, "tell a null object from one that holds no values", test, USE_A_LAYOUT)
         if isinstance(test, IsNull) and test.declared_list:
             raise refusal(self.store, "tell a null list from an empty one", test, "Write is_empty().")
-        if self.laid_out and test.declared == "str":
-            return every([Leaf(field, "==", None), Leaf(_pieces_of(field), "==", None)])
-        return Leaf(field, "==", None)
+        if self.trusted_types and test.declared == "str":
+            return every([ClauseLeaf(field, "==", None), ClauseLeaf(_pieces_of(field), "==", None)])
+        return ClauseLeaf(field, "==", None)
 
     def _numbers(self, test: Test, numbers: Sequence[float]) -> list[float]:
         terms = for_int_or_float(numbers, self.store, test)
@@ -89,7 +97,7 @@ class _Writer(NamedTuple):
         return [*filter(None, terms), 0, -0.0] if 0 in terms and test.declared != "int" else terms
 
     def _among_texts(self, field: str, test: Test, texts: Sequence[str]) -> Clause:
-        if self.laid_out:
+        if self.trusted_types:
             short = [text for text in texts if not long_text.is_long(text)]
             digests = [long_text.whole(text) for text in texts if long_text.is_long(text)]
             return either([_among(field, short), _among(_pieces_of(field), digests)])
@@ -105,7 +113,7 @@ class _Writer(NamedTuple):
         match test.path:
             case ("id",):
                 return name
-            case ("meta", key, *_) if key in METADATA or (key in ATTRIBUTES and self.laid_out):
+            case ("meta", key, *_) if key in METADATA or (key in ATTRIBUTES and self.trusted_types):
                 raise refusal(self.store, "test a key that is named like a field of its own", test, ANOTHER_NAME)
             case ("meta", key, *_):
                 # `meta` is stored flat, but for the keys that are named like attributes. One "meta." is dropped.
@@ -115,7 +123,7 @@ class _Writer(NamedTuple):
 
 def _among(field: str, values: list[Any]) -> Clause:
     # `==` on a field named "text" would be a full-text match.
-    return Leaf(field, "in", values) if values else NEVER
+    return ClauseLeaf(field, "in", values) if values else NEVER
 
 
 def _pieces_of(field: str) -> str:
@@ -123,10 +131,10 @@ def _pieces_of(field: str) -> str:
     return f"{field}__{long_text.LONG_TEXT.tag}"
 
 
-def _date(field: str, operator: Ordering, moment: Moment) -> Leaf:
+def _date(field: str, operator: Ordering, moment: Moment) -> ClauseLeaf:
     if not CALENDAR[0] < moment.microseconds < CALENDAR[-1]:
         # The integration takes only the dates that Python reads.
         operator, nearest = calendar_bound(operator, moment)
         moment = moment._replace(microseconds=nearest)
     bounds = date_range(field, [(operator, moment)])["range"][field]
-    return next(Leaf(field, sign, bounds[key]) for sign, key in BOUNDS.items() if key in bounds)
+    return next(ClauseLeaf(field, sign, bounds[key]) for sign, key in BOUNDS.items() if key in bounds)

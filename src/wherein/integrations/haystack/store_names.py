@@ -3,7 +3,7 @@
 from typing import Literal, Protocol, TypeAlias
 
 from wherein.errors import FilterError, quote, suggest
-from wherein.integrations.recognising import recognise
+from wherein.integrations.shared.store_classes import recognise
 
 IntegrationName: TypeAlias = Literal["qdrant", "chroma", "pgvector", "opensearch", "elasticsearch", "neo4j"]
 StoreName: TypeAlias = Literal["memory"] | IntegrationName

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Leaf
-from wherein.integrations.translating import require_size
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf
+from wherein.integrations.shared.translation import require_size
 
 ORDERINGS = {">": "$gt", ">=": "$gte", "<": "$lt", "<=": "$lte"}
 
@@ -24,7 +24,7 @@ def dollar_dict(clause: Clause, store: str, any_field: str) -> dict[str, Any] | 
 
 
 def _dict(clause: Clause) -> dict[str, Any]:
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return {clause.field: {clause.operator: clause.value}}
     members = [*map(_dict, clause.members)]
     return {"$not": members[0]} if clause.operator == "NOT" else {f"${clause.operator.lower()}": members}

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from wherein.errors import ParseError, quote, suggest
-from wherein.integrations.extras import needs_extra
-from wherein.integrations.filter_reader import Reader, at
-from wherein.spec.borrowed import Borrowed
-from wherein.spec.list_fields import Lists
+from wherein.formats.list_fields import Lists
+from wherein.formats.operator_aliases import Borrowed
+from wherein.integrations.shared.extras import needs_extra
+from wherein.integrations.shared.filter_reader import Reader, at
 from wherein.tree.building import all_of, any_of, none_of
 from wherein.tree.limits import DEFAULT_LIMITS, Limits
 from wherein.tree.nodes import EVERYTHING, Filter

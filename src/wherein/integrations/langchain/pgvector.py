@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Group, Leaf, either, every
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf, Group, either, every
 from wherein.compiler.conditions import (
     Contains,
     EndsWith,
@@ -27,8 +27,8 @@ from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import refusal, unanswered
 from wherein.errors import UnsupportedError
 from wherein.integrations.langchain.dollar_dicts import ORDERINGS, dollar_dict
-from wherein.integrations.postgres_text import is_storable, like_pattern, whole_list_spellings
-from wherein.integrations.translating import ANOTHER_NAME, clause_of, for_int_or_float
+from wherein.integrations.shared.postgres_text import is_storable, like_pattern, whole_list_spellings
+from wherein.integrations.shared.translation import ANOTHER_NAME, clause_of, for_int_or_float
 from wherein.tree.nodes import Filter
 
 _STORE = "LangChain's PGVector"
@@ -48,7 +48,11 @@ def _test(test: Test, negated: bool) -> Clause:
         case IsNull():
             return _is_set(key) if negated else _is_null(key, test)
         case IsEmpty():
-            return Leaf(key, "$nin", ["[]"]) if negated else either([_is_null(key, test), Leaf(key, "$in", ["[]"])])
+            return (
+                ClauseLeaf(key, "$nin", ["[]"])
+                if negated
+                else either([_is_null(key, test), ClauseLeaf(key, "$in", ["[]"])])
+            )
         case Contains(_, "null"):
             raise refusal(_STORE, "find null in a list", test, "Store a placeholder in its place.")
         case OneOf(_, "text", values):
@@ -63,7 +67,7 @@ def _test(test: Test, negated: bool) -> Clause:
         case Ordered(_, _, operator, bound) | TextOrdered(_, operator, bound):
             if not is_storable(bound):
                 raise refusal(_STORE, "order by text that holds NUL", test)
-            found = Leaf(key, ORDERINGS[operator], _operands(test, [bound])[0])
+            found = ClauseLeaf(key, ORDERINGS[operator], _operands(test, [bound])[0])
             return Group("NOT", [found]) if negated else found
         case StartsWith() | EndsWith() | HasText():
             return _on_text(key, "$like", like_pattern(test) if is_storable(test.text) else None, test, negated)
@@ -77,26 +81,26 @@ def _operands(test: Test, values: Sequence[Any]) -> list[Any]:
 
 
 def _equals(key: str, values: Iterable[Any], negated: bool) -> Clause:
-    found = [Leaf(key, "$eq", value) for value in values]
+    found = [ClauseLeaf(key, "$eq", value) for value in values]
     return every(Group("NOT", [leaf]) for leaf in found) if negated else either(found)
 
 
 def _on_text(key: str, operator: str, operand: str | list[str] | None, test: Test, negated: bool) -> Clause:
     if not operand:
         return ALWAYS if negated else NEVER
-    found = Leaf(key, operator, operand)
+    found = ClauseLeaf(key, operator, operand)
     return either([Group("NOT", [found]), _is_null(key, test)]) if negated else found
 
 
 def _is_set(key: str) -> Clause:
-    return Leaf(key, "$like", "%")
+    return ClauseLeaf(key, "$like", "%")
 
 
 def _is_null(key: str, test: Test) -> Clause:
     # `$eq` alone would also find a list that holds a null among other values.
-    is_json_null = every([Leaf(key, "$eq", None), Group("NOT", [Leaf(key, "$ne", None)])])
+    is_json_null = every([ClauseLeaf(key, "$eq", None), Group("NOT", [ClauseLeaf(key, "$ne", None)])])
     is_single = test.declared_scalar != "unknown"
-    return either([Leaf(key, "$exists", False), Leaf(key, "$eq", None) if is_single else is_json_null])
+    return either([ClauseLeaf(key, "$exists", False), ClauseLeaf(key, "$eq", None) if is_single else is_json_null])
 
 
 def _key(test: Test) -> str:

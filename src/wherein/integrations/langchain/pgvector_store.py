@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Group, Leaf, either
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf, Group, either
 from wherein.compiler.conditions import (
     Contains,
     EndsWith,
@@ -27,8 +27,8 @@ from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.numbers import exact_int, int_bound
 from wherein.compiler.refusals import refusal, unanswered
 from wherein.integrations.langchain.dollar_dicts import ORDERINGS, dollar_dict
-from wherein.integrations.postgres_text import is_storable, like_escaped, like_pattern
-from wherein.integrations.translating import ANOTHER_NAME, clause_of, require_exact_as_floats
+from wherein.integrations.shared.postgres_text import is_storable, like_escaped, like_pattern
+from wherein.integrations.shared.translation import ANOTHER_NAME, clause_of, require_exact_as_floats
 from wherein.tree.nodes import Filter
 
 _STORE = "LangChain's PGVectorStore"
@@ -55,11 +55,11 @@ class _Table(NamedTuple):
 
     def test(self, test: Test, negated: bool) -> Clause:
         name = self._name(test)
-        is_null = Leaf(name, "$exists", False)
+        is_null = ClauseLeaf(name, "$exists", False)
         if isinstance(test, IsNull):
-            return Leaf(name, "$exists", negated)
+            return ClauseLeaf(name, "$exists", negated)
         if isinstance(test, IsEmpty) and name not in self.metadata_columns:
-            return Leaf(name, "$ne", "[]") if negated else either([is_null, Leaf(name, "$eq", "[]")])
+            return ClauseLeaf(name, "$ne", "[]") if negated else either([is_null, ClauseLeaf(name, "$eq", "[]")])
         found = _compared(name, test, is_column=name in self.metadata_columns)
         if not negated:
             return found
@@ -82,25 +82,27 @@ class _Table(NamedTuple):
 def _compared(name: str, test: Test, *, is_column: bool) -> Clause:
     match test:
         case OneOf(_, "bool", values):
-            return either(Leaf(name, "$eq", value) for value in values)
+            return either(ClauseLeaf(name, "$eq", value) for value in values)
         case OneOf(_, "number", numbers):
             possible = [n for n in numbers if exact_int(n) is not None] if test.declared == "int" else numbers
             return _among(name, _numbers(possible, test, is_column))
         case OneOf(_, "text", values):
             return _among(name, [*filter(is_storable, values)])
         case Contains(_, "text", texts) if test.declared == "str" and not is_column:
-            return either(Leaf(name, "$like", pattern) for text in texts for pattern in _element_patterns(text, test))
+            return either(
+                ClauseLeaf(name, "$like", pattern) for text in texts for pattern in _element_patterns(text, test)
+            )
         case Contains():
             raise refusal(_STORE, "look inside a list, but for one that a model declares as strings in JSON", test)
         case EqualsList(_, ()) if not is_column:
-            return Leaf(name, "$eq", "[]")
+            return ClauseLeaf(name, "$eq", "[]")
         case Ordered(_, "number", operator, bound):
             [bound] = _numbers([int_bound(operator, bound) if test.declared == "int" else bound], test, is_column)
-            return Leaf(name, ORDERINGS[operator], bound)
+            return ClauseLeaf(name, ORDERINGS[operator], bound)
         case Ordered(_, "text", operator, bound):
-            return Leaf(name, ORDERINGS[operator], bound)
+            return ClauseLeaf(name, ORDERINGS[operator], bound)
         case StartsWith() | EndsWith() | HasText():
-            return Leaf(name, "$like", like_pattern(test)) if is_storable(test.text) else NEVER
+            return ClauseLeaf(name, "$like", like_pattern(test)) if is_storable(test.text) else NEVER
     raise unanswered(_STORE, test)
 
 
@@ -116,8 +118,8 @@ def _element_patterns(text: str, test: Test) -> list[str]:
 
 def _among(name: str, values: list[Any]) -> Clause:
     if len(values) > 1:
-        return Leaf(name, "$in", values)
-    return Leaf(name, "$eq", values[0]) if values else NEVER
+        return ClauseLeaf(name, "$in", values)
+    return ClauseLeaf(name, "$eq", values[0]) if values else NEVER
 
 
 def _numbers(numbers: Sequence[float], test: Test, is_column: bool) -> list[float]:

@@ -4,10 +4,10 @@ import warnings
 from typing import Any
 
 from wherein.compiler.lowering import Dates
-from wherein.integrations.extras import needs_extra
 from wherein.integrations.langchain import faiss, pgvector, pgvector_store
-from wherein.integrations.qdrant_models import native_filter
-from wherein.integrations.vector_stores import KnownStore, Search, kwargs_for
+from wherein.integrations.shared.extras import needs_extra
+from wherein.integrations.shared.qdrant_models import native_filter
+from wherein.integrations.shared.vector_stores import KnownStore, Search, kwargs_for
 from wherein.layouts.layout import Layout
 from wherein.memory.predicates import predicate
 from wherein.stores import chroma

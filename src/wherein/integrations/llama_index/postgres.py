@@ -8,7 +8,7 @@ https://github.com/run-llama/llama_index/blob/main/llama-index-integrations/vect
 import re
 from collections.abc import Sequence
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Group, Leaf, either, opposite
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf, Group, either, opposite
 from wherein.compiler.conditions import (
     Contains,
     EqualsList,
@@ -23,9 +23,10 @@ from wherein.compiler.conditions import (
 from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import refusal, unanswered
 from wherein.integrations.llama_index.framework import FilterCondition, FilterOperator, MetadataFilter, MetadataFilters
-from wherein.integrations.postgres_text import like_escaped, scalar_spellings
-from wherein.integrations.translating import OPPOSITE_ORDER, clause_of, require_exact_as_floats, require_size
+from wherein.integrations.shared.postgres_text import like_escaped, scalar_spellings
+from wherein.integrations.shared.translation import clause_of, require_exact_as_floats, require_size
 from wherein.tree.nodes import Filter
+from wherein.tree.operators import OPPOSITES
 
 _STORE = "LlamaIndex's PostgreSQL store"
 _MOST_LEVELS = 50
@@ -40,7 +41,7 @@ def filters_for(f: Filter, dates: Dates | None) -> MetadataFilters | None:
     if clause is ALWAYS:
         return None
     if clause is NEVER:
-        clause = Group("AND", [Leaf("id", "in", [""]), Leaf("id", "not in", [""])])
+        clause = Group("AND", [ClauseLeaf("id", "in", [""]), ClauseLeaf("id", "not in", [""])])
     require_size(clause, _STORE, levels=_MOST_LEVELS, comparisons=_MOST_COMPARISONS)
     return _group(clause if isinstance(clause, Group) else Group("AND", [clause]))
 
@@ -50,7 +51,7 @@ def _group(group: Group) -> MetadataFilters:
     return MetadataFilters(filters=members, condition=FilterCondition(group.operator.lower()))
 
 
-def _comparison(leaf: Leaf) -> MetadataFilter:
+def _comparison(leaf: ClauseLeaf) -> MetadataFilter:
     operator = FilterOperator.NIN if leaf.operator == "not in" else FilterOperator(leaf.operator)
     return MetadataFilter(key=leaf.field, operator=operator, value=leaf.value)
 
@@ -59,33 +60,35 @@ def _test(test: Test, negated: bool) -> Clause:
     if len(test.path) > 1:
         raise refusal(_STORE, "reach into nested metadata", test, "Store the value at the top of the metadata.")
     [key] = _safe(test.path, test)
-    is_null = Leaf(key, "is_empty", None)
+    is_null = ClauseLeaf(key, "is_empty", None)
     match test:
         case IsNull():
-            return Leaf(key, "text_match", "") if negated else is_null
+            return ClauseLeaf(key, "text_match", "") if negated else is_null
         case IsEmpty():
-            return Leaf(key, "not in", ["[]"]) if negated else either([is_null, Leaf(key, "in", ["[]"])])
+            return ClauseLeaf(key, "not in", ["[]"]) if negated else either([is_null, ClauseLeaf(key, "in", ["[]"])])
         case OneOf(_, "text", texts):
-            found: Clause = Leaf(key, "in", _safe(texts, test))
+            found: Clause = ClauseLeaf(key, "in", _safe(texts, test))
         case OneOf(_, "bool", values):
-            found = Leaf(key, "in", [text for value in values for text in scalar_spellings(value)])
+            found = ClauseLeaf(key, "in", [text for value in values for text in scalar_spellings(value)])
         case OneOf(_, "number", numbers):
             found = _numbers(key, numbers, test)
         case EqualsList(_, ()):
-            found = Leaf(key, "in", ["[]"])
+            found = ClauseLeaf(key, "in", ["[]"])
         case Ordered(_, kind, operator, bound):
             if kind == "number":
                 require_exact_as_floats([bound], _STORE, test)
             return (
-                either([Leaf(key, OPPOSITE_ORDER[operator], bound), is_null]) if negated else Leaf(key, operator, bound)
+                either([ClauseLeaf(key, OPPOSITES[operator], bound), is_null])
+                if negated
+                else ClauseLeaf(key, operator, bound)
             )
         case Contains(_, "text") | HasText() if negated:
             raise refusal(_STORE, "negate a test inside a list or a string", Negated(test))
         case Contains(_, "text", texts):
-            return Leaf(key, "any", _safe(texts, test))
+            return ClauseLeaf(key, "any", _safe(texts, test))
         case HasText(_, text):
             # The store writes a % before the text, which must not join it into a parameter.
-            return Leaf(key, "text_match", like_escaped(_safe([f"%{text}"], test)[0][1:]))
+            return ClauseLeaf(key, "text_match", like_escaped(_safe([f"%{text}"], test)[0][1:]))
         case _:
             raise unanswered(_STORE, test)
     return either([opposite(found), is_null]) if negated else found
@@ -95,8 +98,8 @@ def _numbers(key: str, numbers: Sequence[float], test: Test) -> Clause:
     require_exact_as_floats(numbers, _STORE, test)
     # `json` and `jsonb` spell a whole number alike, but not -0.0 or a small fraction.
     whole = {number: None for number in numbers if number and number == int(number)} if len(numbers) > 1 else {}
-    by_text = Leaf(key, "in", [text for number in whole for text in scalar_spellings(number)]) if whole else NEVER
-    return either([by_text, *[Leaf(key, "==", number) for number in numbers if number not in whole]])
+    by_text = ClauseLeaf(key, "in", [text for number in whole for text in scalar_spellings(number)]) if whole else NEVER
+    return either([by_text, *[ClauseLeaf(key, "==", number) for number in numbers if number not in whole]])
 
 
 def _safe(texts: Sequence[str], test: Test) -> list[str]:

@@ -8,8 +8,8 @@ from wherein.compiler.refusals import USE_A_LAYOUT, refusal
 from wherein.compiler.walking import each_test
 from wherein.integrations.llama_index import postgres, simple
 from wherein.integrations.llama_index.framework import BasePydanticVectorStore
-from wherein.integrations.qdrant_models import native_filter
-from wherein.integrations.vector_stores import KnownStore, Search, kwargs_for
+from wherein.integrations.shared.qdrant_models import native_filter
+from wherein.integrations.shared.vector_stores import KnownStore, Search, kwargs_for
 from wherein.layouts.layout import Layout
 from wherein.stores import chroma
 from wherein.tree.nodes import Filter, as_node

@@ -63,9 +63,11 @@ class Place(NamedTuple):
             return self.database.among(self.statement, self.sql, values, type_)
         return self.relate("=", values[0], type_) if values else FALSE
 
-    def generated(self, test: Any, value: Value, *, vouched: bool = False) -> str:
+    def generated(self, test: Any, value: Value, *, trusted_types: bool = False) -> str:
         """What the stores' own generator writes for a test on `value`."""
-        return clause(self.database.title, attrs.evolve(test, path=("", *test.path)), lambda _: value, vouched=vouched)
+        return clause(
+            self.database.title, attrs.evolve(test, path=("", *test.path)), lambda _: value, trusted_types=trusted_types
+        )
 
 
 @attrs.frozen
@@ -83,15 +85,15 @@ class Kind(ABC):
 
 @attrs.frozen
 class Json(Kind):
-    vouched: bool = False
+    trusted_types: bool = False
     """A layout wrote the column, and the tests carry its hints."""
 
     def test(self, test: c.Test, place: Place) -> str:
         root = place.database.json(place.statement, place.sql)
         # A list with a null in it would make the lean form of EqualsList NULL.
-        if not self.vouched or isinstance(test, c.EqualsList) or test.declared == "unknown":
+        if not self.trusted_types or isinstance(test, c.EqualsList) or test.declared == "unknown":
             return place.generated(test, root)
-        sql = place.generated(test, root, vouched=True)
+        sql = place.generated(test, root, trusted_types=True)
         if isinstance(test, c.IsNull | c.IsEmpty):
             return sql
         # The lean form is NULL where a value that it reads is null.

@@ -75,11 +75,13 @@ def _require_usable(layout: object, found: Columns) -> None:
 class _Writer:
     """Writes one filter for one database."""
 
-    def __init__(self, columns: Columns, database: Database, dialects: tuple[Dialect, ...], vouched: bool) -> None:
+    def __init__(
+        self, columns: Columns, database: Database, dialects: tuple[Dialect, ...], trusted_types: bool
+    ) -> None:
         self._columns = columns
         self._database = database
         self._dialects = dialects
-        self._vouched = vouched
+        self._trusted_types = trusted_types
         self._statement = Statement(columns.table_name)
         self._places: dict[str | None, tuple[Kind, Place]] = {}
 
@@ -103,4 +105,4 @@ class _Writer:
         if any(other != kind for other in others):
             cannot = "tell whether the column's variant for 'mysql' or for 'mariadb' applies"
             raise refusal("SQLAlchemy", cannot, test, "Pass dialect=engine.")
-        return Json(vouched=True) if self._vouched and kind == Json() else kind
+        return Json(trusted_types=True) if self._trusted_types and kind == Json() else kind

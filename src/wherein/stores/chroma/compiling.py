@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Leaf
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf
 from wherein.compiler.conditions import Test
 from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import refusal
@@ -52,7 +52,7 @@ def where_of(clause: Clause) -> dict[Any, Any] | None:
 
 
 def _where(clause: Clause) -> dict[str, Any]:
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return {clause.field: {_OPERATORS[clause.operator]: clause.value}}
     return {_OPERATORS[clause.operator]: [*map(_where, clause.members)]}
 

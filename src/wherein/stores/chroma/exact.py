@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from wherein.compiler.clauses import (
     Clause,
+    ClauseLeaf,
     Group,
-    Leaf,
     among,
     each_clause,
     either,
@@ -90,13 +90,13 @@ def _test(field: str, test: Test, *, negated: bool) -> Clause | None:
             found = among(field, values)
         case Contains(_, kind, values) if kind != "null":
             elements = _as_each_type(values, test.declared == "int") if kind == "number" else values
-            found = either(Leaf(field, "contains", element) for element in elements)
+            found = either(ClauseLeaf(field, "contains", element) for element in elements)
         case Ordered(_, "number", operator, bound) if not negated:
             return _ordered(field, operator, bound)
         case IsNull() if test.declared_scalar == "bool":
-            found = Leaf(field, "not in", [True, False])
+            found = ClauseLeaf(field, "not in", [True, False])
         case IsNull() if negated and test.declared_scalar in ("int", "float"):
-            return either([Leaf(field, ">=", 0), Leaf(field, "<", 0)])
+            return either([ClauseLeaf(field, ">=", 0), ClauseLeaf(field, "<", 0)])
         case _:
             return None
     return opposite(found) if negated else found
@@ -135,9 +135,9 @@ def _equals(field: str, numbers: Sequence[float]) -> Clause:
         whole, real = _as_integer(number), exact_float(number)
         # The float 2^63 and the largest integers are cast to each other. Only that float equals two integers at once.
         if real == INT64.stop:
-            at_the_edge.append(every([Leaf(field, "==", _LARGEST), Leaf(field, "==", _LARGEST - 1)]))
+            at_the_edge.append(every([ClauseLeaf(field, "==", _LARGEST), ClauseLeaf(field, "==", _LARGEST - 1)]))
         elif whole is not None and float(whole) == INT64.stop:
-            at_the_edge.append(every([Leaf(field, "==", whole), Leaf(field, "!=", whole ^ 1)]))
+            at_the_edge.append(every([ClauseLeaf(field, "==", whole), ClauseLeaf(field, "!=", whole ^ 1)]))
         elif whole is not None:
             (only_integers if real is None else both).append(whole)
         elif real is not None:
@@ -165,7 +165,7 @@ def _ordered(field: str, operator: Ordering, bound: float) -> Clause:
         # No float lies between the two, so only the operand itself has to be taken in or left out.
         operator = _INCLUSIVE[operator] if holds(operand, bound) else _EXCLUSIVE[operator]
     stray = _truncated(operand) if whole is None else float(whole)
-    comparison = Leaf(field, operator, operand)
+    comparison = ClauseLeaf(field, operator, operand)
     # The engine takes the stray for the operand itself.
     passes = operator in (">=", "<=")
     if passes == holds(stray, bound):
@@ -194,7 +194,7 @@ def _truncated(number: float) -> int:
 
 def narrowed(clause: Clause) -> Clause:
     """`clause` with each wide group written as a group of groups."""
-    if isinstance(clause, Leaf) or not clause.members:
+    if isinstance(clause, ClauseLeaf) or not clause.members:
         return clause
     members = [*map(narrowed, clause.members)]
     while len(members) > _WIDEST:
@@ -213,6 +213,6 @@ def _parameters(clause: Clause) -> int:
 
 def _height(clause: Clause) -> int:
     """Chroma joins a group from the left, so its first member lies deepest."""
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return 0
     return max((above + _height(member) for above, member in enumerate(reversed(clause.members), 1)), default=0)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from wherein.compiler.clauses import Clause, Leaf, among, either, every, opposite
+from wherein.compiler.clauses import Clause, ClauseLeaf, among, either, every, opposite
 from wherein.compiler.conditions import All, Condition, Contains, Either, Negated, OneOf, Ordered, Test
 from wherein.compiler.lowering import lower
 from wherein.compiler.storage import Fields, Storage, StoredField
@@ -26,9 +26,9 @@ def _clause(condition: Condition) -> Clause:
         case OneOf(_, _, values):
             return among(key_of(condition), values)
         case Contains(_, kind, values) if kind != "null":
-            return either(Leaf(key_of(condition), "contains", value) for value in values)
+            return either(ClauseLeaf(key_of(condition), "contains", value) for value in values)
         case Ordered(_, "number", operator, bound):
-            return Leaf(key_of(condition), operator, bound)
+            return ClauseLeaf(key_of(condition), operator, bound)
         case Negated(OneOf() | Contains() as test):
             return opposite(_clause(test))
         case Negated(test):

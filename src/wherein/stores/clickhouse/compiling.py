@@ -34,11 +34,11 @@ def compile(
     ('(`year` >= {f1:Int64}', {'f1': 2009})
     """
     condition = lower(f, STORE, dates=dates, timestamps=column is None)
-    return where(condition, column, table, prefix, vouched=False)
+    return where(condition, column, table, prefix, trusted_types=False)
 
 
 def where(
-    condition: Condition, column: str | None, table: Table, prefix: str, *, vouched: bool
+    condition: Condition, column: str | None, table: Table, prefix: str, *, trusted_types: bool
 ) -> tuple[str, dict[str, Any]]:
     """The clause for a lowered condition, with or without a layout."""
     names = table_names(column, table)
@@ -50,8 +50,8 @@ def where(
         if column is None:
             return Column(statement, named(*names, key))
         document = named(*names, column)
-        return Json(statement, document if vouched else f"ifNull({document}, '')").child(key)
+        return Json(statement, document if trusted_types else f"ifNull({document}, '')").child(key)
 
-    sql, parameters = statement.render_named(clause(STORE, condition, field, vouched=vouched), prefix)
+    sql, parameters = statement.render_named(clause(STORE, condition, field, trusted_types=trusted_types), prefix)
     require_within(STORE, "bytes of SQL", len(sql.encode()), _MAX_BYTES, "Gather values with in_().")
     return sql, parameters

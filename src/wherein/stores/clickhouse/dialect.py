@@ -107,8 +107,8 @@ class Json(_ClickHouse):
 
     def read(self, kind: str) -> str:
         if kind == "null":
-            # A vouched scalar is read as its other tests read it.
-            kind = next(filter(self.vouches, ("bool", "number", "text")), kind)
+            # A trusted scalar is read as its other tests read it.
+            kind = next(filter(self.is_trusted, ("bool", "number", "text")), kind)
         is_integer = kind == "number" and self.known is not None and self.known.kind == "int"
         return super().read("integer" if is_integer else kind)
 
@@ -123,14 +123,14 @@ class Json(_ClickHouse):
 
     def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
         # In an Array(String), which the index needs, a null element is "".
-        if kind != "text" or not self.vouches("list") or "" in operands:
+        if kind != "text" or not self.is_trusted("list") or "" in operands:
             return super().contains(kind, operands)
         if len(operands) == 1:
             return f"has({self.read('texts')}, {self.bind(operands[0])})"
         return f"hasAny({self.read('texts')}, {self.array(operands)})"
 
     def numbers(self, operator: Comparing, numbers: Sequence[float]) -> str:
-        if self.vouches("number"):
+        if self.is_trusted("number"):
             return self.relate(self.read("number"), operator, numbers)
         as_float = super().numbers(operator, numbers)
         if all(abs(number) < EXACT_IN_FLOAT for number in numbers):

@@ -17,7 +17,7 @@ from wherein.tree.nodes import Filter
 def _compile(
     f: Filter, fields: Fields, *, column: str = "payload", table: Table = None, prefix: str = "f"
 ) -> tuple[str, dict[str, Any]]:
-    return where(lower(f, STORE), json_column(column), table, prefix, vouched=True)
+    return where(lower(f, STORE), json_column(column), table, prefix, trusted_types=True)
 
 
 def _setup(
@@ -39,7 +39,7 @@ def _index(root: Json, field: StoredField) -> str | None:
     value = descend(root, field.path).holding(field.hint)
     if field.kind == "str":
         return f"({value.read('texts' if field.many else 'text')}) TYPE bloom_filter"
-    return f"({value.read('number')}) TYPE minmax" if value.vouches("number") else None
+    return f"({value.read('number')}) TYPE minmax" if value.is_trusted("number") else None
 
 
 STORAGE = Storage(

@@ -40,6 +40,7 @@ from wherein.stores.lancedb.literals import (
     ordering,
 )
 from wherein.tree.nodes import Filter
+from wherein.tree.operators import OPPOSITES
 from wherein.tree.paths import Path
 from wherein.tree.places import EARTH_RADIUS_KM
 
@@ -50,7 +51,6 @@ _MAX_DEPTH = 40
 _KEEPS_WRITTEN_ORDER = 10
 # The engine compiles a regular expression into at most 10 MB.
 _MOST_PATTERN_CHARACTERS = 20_000
-_OPPOSITES: dict[Ordering, Ordering] = {">": "<=", ">=": "<", "<": ">=", "<=": ">"}
 
 
 class _Sql(NamedTuple):
@@ -187,9 +187,9 @@ def _some_scalar(whole: SomeScalar, column: str, condition: Condition) -> _Sql:
         case TextOrdered(_, operator, bound):
             return _some_beyond(column, "text", operator, bound)
         case Negated(Ordered(_, kind, operator, bound)):
-            return _some_beyond(column, kind, _OPPOSITES[operator], bound)
+            return _some_beyond(column, kind, OPPOSITES[operator], bound)
         case Negated(TextOrdered(_, operator, bound)):
-            return _some_beyond(column, "text", _OPPOSITES[operator], bound)
+            return _some_beyond(column, "text", OPPOSITES[operator], bound)
         case _:
             way_out = "It answers one ordering, equality or inequality, and an OR of those."
             raise refusal(STORE, "make this test on each element of a list of scalars", whole, way_out)

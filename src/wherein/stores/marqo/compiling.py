@@ -13,7 +13,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Group, Leaf, each_clause, either, every, levels_of
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf, Group, each_clause, either, every, levels_of
 from wherein.compiler.conditions import (
     All,
     Condition,
@@ -65,7 +65,7 @@ def write(condition: Condition, separator: str) -> str | None:
         return None
     if whole is NEVER:
         return "_id:x AND NOT _id:x"
-    terms = sum(isinstance(clause, Leaf) for clause in each_clause(whole))
+    terms = sum(isinstance(clause, ClauseLeaf) for clause in each_clause(whole))
     require_within(STORE, "terms (one for each value)", terms, _MOST_TERMS, "Split it into several searches.")
     require_within(STORE, "levels of nesting", levels_of(whole), _MOST_LEVELS, "Flatten it.")
     return _as_text(whole)
@@ -87,7 +87,7 @@ class _Range(NamedTuple):
 
 
 def _clause(condition: Condition, separator: str) -> Clause:
-    """Each `Leaf` is a term, whose operator is "" or "NOT "."""
+    """Each `ClauseLeaf` is a term, whose operator is "" or "NOT "."""
     if isinstance(condition, Either):
         return either(_clause(member, separator) for member in condition.members)
     if isinstance(condition, All):
@@ -99,7 +99,7 @@ def _clause(condition: Condition, separator: str) -> Clause:
         case OneOf(_, _, values) | Contains(_, "text", values):
             # `IN` is for structured indexes only.
             name = _name(condition, separator)
-            return either(Leaf(name, "", _word(value, condition)) for value in values)
+            return either(ClauseLeaf(name, "", _word(value, condition)) for value in values)
         case Ordered(_, "number"):
             return _ordered(_name(condition, separator), condition)
     raise _no_form(condition)
@@ -111,8 +111,8 @@ def _ordered(name: str, test: Ordered) -> Clause:
     if test.declared == "int" and abs(bound) < INT64.stop - 1:
         step = 0 if not is_strict else 1 if is_lower else -1
         bound, is_strict = int_bound(test.operator, bound) + step, False
-    term = Leaf(name, "", _Range(bound, None) if is_lower else _Range(None, bound))
-    return every([term, Leaf(name, "NOT ", str(bound))]) if is_strict else term
+    term = ClauseLeaf(name, "", _Range(bound, None) if is_lower else _Range(None, bound))
+    return every([term, ClauseLeaf(name, "NOT ", str(bound))]) if is_strict else term
 
 
 def _with_ranges_joined(group: Group) -> Iterator[Clause]:
@@ -123,10 +123,10 @@ def _with_ranges_joined(group: Group) -> Iterator[Clause]:
         match last, member:
             # Vespa rounds a range of one fraction to an integer, in `getRangeInternal` of
             # https://github.com/vespa-engine/vespa/blob/101349d5033ec9fc40f8e9202de100b1577ec980/searchlib/src/vespa/searchlib/query/query_term_simple.cpp
-            case Leaf(name, "", _Range(low, None)), Leaf(other, "", _Range(None, high)) if (
+            case ClauseLeaf(name, "", _Range(low, None)), ClauseLeaf(other, "", _Range(None, high)) if (
                 name == other and low != high
             ):
-                last = Leaf(name, "", _Range(low, high))
+                last = ClauseLeaf(name, "", _Range(low, high))
             case _:
                 yield last
                 last = member
@@ -134,16 +134,18 @@ def _with_ranges_joined(group: Group) -> Iterator[Clause]:
 
 
 def _negated(clause: Clause) -> Clause:
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return clause._replace(operator="" if clause.operator else "NOT ")
     return (either if clause.operator == "AND" else every)(map(_negated, clause.members))
 
 
 def _as_text(clause: Clause) -> str:
     """Every inner group gets brackets: Marqo reads `a AND NOT b OR c` as `a AND (NOT b OR c)`."""
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return f"{clause.operator}{clause.field}:{clause.value}"
-    parts = [_as_text(member) if isinstance(member, Leaf) else f"({_as_text(member)})" for member in clause.members]
+    parts = [
+        _as_text(member) if isinstance(member, ClauseLeaf) else f"({_as_text(member)})" for member in clause.members
+    ]
     return f" {clause.operator} ".join(parts)
 
 

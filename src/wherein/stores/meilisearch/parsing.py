@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import attrs
 
 from wherein.errors import FilterError, UnknownFieldError, UnsupportedError, quote
+from wherein.formats.list_fields import Holds, ListFields, Lists, read_on_values
+from wherein.formats.parser_steps import element_shape, read_condition, read_path, root_shape
 from wherein.schema.shapes import UNTYPED, Shape
-from wherein.spec.list_fields import Holds, ListFields, Lists, read_on_values
-from wherein.spec.parser_steps import element_shape, read_condition, read_path, root_shape
 from wherein.stores.meilisearch.geo import GEO, geo_path, to_km
 from wherein.stores.meilisearch.spelling import RESERVED, read_number
 from wherein.stores.meilisearch.syntax import BOX, RADIUS, Clause, Group, Syntax, Word, read_syntax

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple, TypeAlias
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote
-from wherein.spec.parser_steps import placed
+from wherein.formats.parser_steps import placed
 from wherein.stores.meilisearch.geo import GEO
 from wherein.stores.meilisearch.spelling import KEYWORDS, read_number, read_quoted
 from wherein.stores.meilisearch.tokens import Token, tokens

@@ -8,7 +8,7 @@ that `$not` matches the records that its clause does not, so `$not` stands for a
 from collections.abc import Callable
 from typing import Any
 
-from wherein.compiler.clauses import ALWAYS, NEVER, Clause, Leaf, among, either, every, opposite
+from wherein.compiler.clauses import ALWAYS, NEVER, Clause, ClauseLeaf, among, either, every, opposite
 from wherein.compiler.conditions import (
     All,
     Condition,
@@ -64,7 +64,7 @@ def write(condition: Condition, absence: Callable[[Test], Clause | None]) -> dic
         test = node.condition if isinstance(node, Negated) else node
         assert isinstance(test, Test)
         if isinstance(test, IsNull) and not test.declared_list and test.declared != "object":
-            exists = Leaf(_key(test), "exists", True)
+            exists = ClauseLeaf(_key(test), "exists", True)
             return _negated(exists) if test is node else exists
         positive = _test(test)
         if test is node:
@@ -81,24 +81,24 @@ def write(condition: Condition, absence: Callable[[Test], Clause | None]) -> dic
 def _test(test: Test) -> Clause:
     match test:
         case OneOf(_, "bool", values):
-            return either(Leaf(_key(test), "==", value) for value in values)
+            return either(ClauseLeaf(_key(test), "==", value) for value in values)
         case OneOf(_, _, values) | Contains(_, "text", values):
             key, operands = _key(test), [_operand(value, test) for value in values]
             return either(among(key, operands[at : at + _LONGEST_IN]) for at in range(0, len(values), _LONGEST_IN))
         case Ordered(_, "number", operator, bound):
-            return Leaf(_key(test), operator, _operand(bound, test))
+            return ClauseLeaf(_key(test), operator, _operand(bound, test))
     raise _no_form(test)
 
 
 def _negated(clause: Clause) -> Clause:
     """The complement of one comparison, or of an OR of them."""
-    if isinstance(clause, Leaf):
-        return Leaf(clause.field, "not", {_OPERATORS[clause.operator]: clause.value})
+    if isinstance(clause, ClauseLeaf):
+        return ClauseLeaf(clause.field, "not", {_OPERATORS[clause.operator]: clause.value})
     return every(map(_negated, clause.members))
 
 
 def _as_dict(clause: Clause) -> dict[str, Any]:
-    if isinstance(clause, Leaf):
+    if isinstance(clause, ClauseLeaf):
         return {clause.field: {_OPERATORS[clause.operator]: clause.value}}
     return {_OPERATORS[clause.operator]: [*map(_as_dict, clause.members)]}
 

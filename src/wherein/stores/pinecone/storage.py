@@ -7,7 +7,7 @@ https://docs.pinecone.io/guides/data/understanding-metadata
 from collections.abc import Sequence
 from typing import Any
 
-from wherein.compiler.clauses import NEVER, Clause, Leaf
+from wherein.compiler.clauses import NEVER, Clause, ClauseLeaf
 from wherein.compiler.lists_as_text import LIST_AS_TEXT, holds_only_text_lists
 from wherein.compiler.lowering import lower
 from wherein.compiler.numbers import EXACT_IN_FLOAT
@@ -30,7 +30,7 @@ def _absence(path: Path, fields: Fields) -> Clause | None:
             return NEVER
         marker, absent = (f"{key}__len", 0) if field.many else (f"{key}__set", False)
         if tuple(marker.split(".")) in fields:
-            return Leaf(marker, "==", absent)
+            return ClauseLeaf(marker, "==", absent)
         # A helper key is missing exactly when its field is.
         key, field = key.removesuffix(f"__{field.tag}"), field.source
     return None

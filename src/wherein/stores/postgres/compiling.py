@@ -42,11 +42,17 @@ def compile(
     ('("year" = %s::bigint AND "year" IS NOT NULL)', [2009])
     """
     condition = lower(f, STORE, dates=dates, timestamps=column is None)
-    return where(condition, column, table, placeholders, start, vouched=False)
+    return where(condition, column, table, placeholders, start, trusted_types=False)
 
 
 def where(
-    condition: Condition, column: str | None, table: Table, placeholders: Placeholders, start: int, *, vouched: bool
+    condition: Condition,
+    column: str | None,
+    table: Table,
+    placeholders: Placeholders,
+    start: int,
+    *,
+    trusted_types: bool,
 ) -> tuple[LiteralString, list[Any]]:
     """The clause for a lowered condition, with or without a layout."""
     names = table_names(column, table)
@@ -65,7 +71,9 @@ def where(
             raise CannotSpellError(f"name a column with more than {_MAX_NAME_BYTES} bytes")
         return Column(statement, prefix + quoted(key, '"'))
 
-    sql, parameters = statement.render(clause(STORE, condition, field, vouched=vouched), placeholders, start)
+    sql, parameters = statement.render(
+        clause(STORE, condition, field, trusted_types=trusted_types), placeholders, start
+    )
     most = _MAX_PARAMETERS[placeholders]
     require_within(STORE, "parameters", start - 1 + len(parameters), most, "Gather values with in_().")
     # psycopg's annotations ask for text that no input can have shaped into SQL, which this is.

@@ -100,17 +100,17 @@ class Jsonb(PostgresValue):
         return super().read(kind)
 
     def orders_text(self, operator: Ordering, bound: str) -> str:
-        if not self.vouches("text") or "\0" in bound:
+        if not self.is_trusted("text") or "\0" in bound:
             return super().orders_text(operator, bound)
         # These operators order bytes in every collation, and the index for equality answers them.
         return f"{self._text} ~{operator}~ {self.bind(bound)}"
 
     def matches(self, how: TextMatch, text: str) -> str:
-        return self.match(self._text, how, text) if self.vouches("text") else super().matches(how, text)
+        return self.match(self._text, how, text) if self.is_trusted("text") else super().matches(how, text)
 
     def bind(self, operand: Any) -> str:
-        # Beside a vouched value, the server infers the parameter's type.
-        is_inferred = self.known is not None and (isinstance(operand, str | bool) or self.vouches("number"))
+        # Beside a trusted value, the server infers the parameter's type.
+        is_inferred = self.known is not None and (isinstance(operand, str | bool) or self.is_trusted("number"))
         return self.statement.bind(operand) if is_inferred else super().bind(operand)
 
     def type_of(self, operands: Sequence[Any]) -> str:
@@ -124,12 +124,12 @@ class Jsonb(PostgresValue):
         return self.at(f"({self.sql}->{index})")
 
     def as_point(self) -> str:
-        """A vouched point in the server's own type, which a GiST index covers."""
+        """A trusted point in the server's own type, which a GiST index covers."""
         lat, lon = self.coordinates()
         return f"point({lon.degrees()}, {lat.degrees()})"
 
     def in_box(self, south: float, west: float, north: float, east: float) -> str:
-        if not self.vouches("object"):
+        if not self.is_trusted("object"):
             return super().in_box(south, west, north, east)
         bind = self.statement.bind
         return f"{self.as_point()} <@ box(point({bind(west)}, {bind(south)}), point({bind(east)}, {bind(north)}))"
@@ -151,7 +151,7 @@ class Jsonb(PostgresValue):
         )
 
     def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
-        if operator != "=" or kind in ("null", "instant") or self.vouches(kind):
+        if operator != "=" or kind in ("null", "instant") or self.is_trusted(kind):
             return super().compare(kind, operator, operands)
         texts = _all_spellings(operands)
         if len(texts) < _HASHED_FROM:
@@ -165,7 +165,7 @@ class Jsonb(PostgresValue):
     def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
         if kind == "instant":
             return super().contains(kind, operands)
-        if not self.vouches("list"):
+        if not self.is_trusted("list"):
             return self._holds([f"[{text}]" for text in _all_spellings(operands)])
         if kind == "text":
             texts = storable(operands)
@@ -179,7 +179,7 @@ class Jsonb(PostgresValue):
         return both(f"{self.sql} = {self._jsonb(json.dumps(operands))}", f"{self.sql} IS NOT NULL")
 
     def numbers(self, operator: Comparing, numbers: Sequence[float]) -> str:
-        if self.vouches("number"):
+        if self.is_trusted("number"):
             return self.relate(self.read("number"), operator, numbers)
         exact, *printed = map(self._jsonb, _spellings(numbers[0]))
         test = f"{self.sql} {operator} {exact}"

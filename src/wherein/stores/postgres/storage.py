@@ -23,7 +23,7 @@ def _compile(
     placeholders: Placeholders = "%s",
     start: int = 1,
 ) -> tuple[LiteralString, list[Any]]:
-    return where(lower(f, STORE, boxes=True), json_column(column), table, placeholders, start, vouched=True)
+    return where(lower(f, STORE, boxes=True), json_column(column), table, placeholders, start, trusted_types=True)
 
 
 def _setup(

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote, suggest
-from wherein.spec.parser_steps import MisplacedError
+from wherein.formats.parser_steps import MisplacedError
 from wherein.tree.paths import Path
 
 _NO_EQUIVALENT = {

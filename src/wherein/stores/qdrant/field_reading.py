@@ -4,11 +4,11 @@ import math
 from typing import Any, NamedTuple
 
 from wherein.errors import FieldError, ParseError, quote
+from wherein.formats.coercion import coerced
+from wherein.formats.list_fields import Holds, read_on_values
+from wherein.formats.parser_steps import read_condition
 from wherein.memory.meaning import identity
 from wherein.schema.shapes import UNTYPED, Shape
-from wherein.spec.coercing import coerced
-from wherein.spec.list_fields import Holds, read_on_values
-from wherein.spec.parser_steps import read_condition
 from wherein.stores.qdrant.dict_checks import At, count, entries, items, no_equivalent, number, only_entry
 from wherein.stores.qdrant.numbers import BOUND_NAMES
 from wherein.tree.building import all_of, any_element, any_of
@@ -16,7 +16,7 @@ from wherein.tree.hints import Hint
 from wherein.tree.limits import Budget
 from wherein.tree.nodes import NOTHING, Comparison, Filter, trusted_comparison
 from wherein.tree.operands import MOST_ELEMENTS
-from wherein.tree.operators import Operator
+from wherein.tree.operators import NEGATIVES, OPPOSITES, POSITIVES, Operator
 from wherein.tree.paths import Path
 from wherein.tree.places import EARTH_RADIUS_KM
 from wherein.tree.values import Scalar, to_bound
@@ -24,14 +24,13 @@ from wherein.tree.values import Scalar, to_bound
 _ORDERINGS = {name: operator for operator, name in BOUND_NAMES.items()}
 # `except_` is how the client's `model_dump()` spells `except`.
 _MATCHES = ("value", "any", "except", "except_", "prefix", "substring")
-_OPPOSITES: dict[Operator, Operator] = {"==": "!=", "!=": "==", "in": "not in", "not in": "in"}
 _WHOLE_EARTH_METRES = math.ceil(math.pi * EARTH_RADIUS_KM) * 1000
 
 
 def complement(f: Filter) -> Filter:
     """`~f`, written with `!=` or `not in` where one will do."""
-    if isinstance(f, Comparison) and f.operator in _OPPOSITES:
-        return trusted_comparison(f.path, _OPPOSITES[f.operator], f.value, f.hint)
+    if isinstance(f, Comparison) and f.operator in (*POSITIVES, *NEGATIVES):
+        return trusted_comparison(f.path, OPPOSITES[f.operator], f.value, f.hint)
     return ~f
 
 

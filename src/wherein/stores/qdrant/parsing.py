@@ -6,9 +6,9 @@ from math import comb
 from typing import Any, NamedTuple
 
 from wherein.errors import LimitError, ParseError, UnsupportedError, quote
+from wherein.formats.list_fields import ListFields, Lists
+from wherein.formats.parser_steps import MisplacedError, element_shape, root_shape
 from wherein.schema.shapes import Shape
-from wherein.spec.list_fields import ListFields, Lists
-from wherein.spec.parser_steps import MisplacedError, element_shape, root_shape
 from wherein.stores.qdrant.dict_checks import At, count, entries, items, no_equivalent, only_entry
 from wherein.stores.qdrant.field_reading import Field, complement
 from wherein.stores.qdrant.keys import read_key

@@ -12,8 +12,7 @@ from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64, exact_float, float_b
 from wherein.compiler.refusals import USE_A_LAYOUT, refusal
 from wherein.stores.query_dsl.names import without_wildcard
 from wherein.stores.query_dsl.queries import BOUNDS, Query, either, every, exists, negation, terms
-
-_OPPOSITE: dict[Ordering, Ordering] = {">": "<=", ">=": "<", "<": ">=", "<=": ">"}
+from wherein.tree.operators import OPPOSITES
 
 
 class Numbers(NamedTuple):
@@ -85,7 +84,7 @@ class Numbers(NamedTuple):
     def _range_past_long(self, operator: Ordering, bound: int) -> Query:
         if (operator in (">", ">=")) == (bound > 0):
             return self._past_long(f"{operator}{float_bound(operator, bound)}")
-        return every([exists(self.name), negation(self._range_past_long(_OPPOSITE[operator], bound))])
+        return every([exists(self.name), negation(self._range_past_long(OPPOSITES[operator], bound))])
 
     def _past_long(self, numbers: str) -> Query:
         """A range that holds no long. On a long field `range` would raise, where this finds nothing."""

@@ -5,18 +5,16 @@ from contextlib import contextmanager
 from typing import Any
 
 from wherein.errors import FilterError, ParseError, quote
+from wherein.formats.list_fields import Holds, ListFields, Lists, read_on_values
+from wherein.formats.operator_aliases import Borrowed, read_borrowed
+from wherein.formats.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
 from wherein.schema.shapes import Shape
-from wherein.spec.borrowed import Borrowed, read_borrowed
-from wherein.spec.list_fields import Holds, ListFields, Lists, read_on_values
-from wherein.spec.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
 from wherein.tree.instants import read_instant
 from wherein.tree.limits import Budget, Limits
 from wherein.tree.nodes import Filter
-from wherein.tree.operators import BY_METHOD, ORDERINGS, Operator
+from wherein.tree.operators import BY_METHOD, ORDERINGS, POSITIVES, Operator
 from wherein.tree.paths import Path
 from wherein.tree.values import is_collection
-
-_POSITIVES: dict[Operator, Operator] = {"!=": "==", "not in": "in"}
 
 
 def read_comparison(
@@ -25,8 +23,8 @@ def read_comparison(
     """The test on the field's value or, in a list, on its elements. There `!=` means that no element is equal."""
     if holds == "value" or value is None or (operator in ("==", "!=") and is_collection(value)):
         return read_condition(path, operator, value, budget, shape, coerce)
-    found = read_on_values(path, [(_POSITIVES.get(operator, operator), value)], holds, budget, shape, coerce)
-    return ~found if operator in _POSITIVES else found
+    found = read_on_values(path, [(POSITIVES.get(operator, operator), value)], holds, budget, shape, coerce)
+    return ~found if operator in POSITIVES else found
 
 
 @contextmanager

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from wherein.compiler.lowering import Dates
-from wherein.integrations.recognising import recognise
-from wherein.integrations.through_layouts import on_metadata, on_metadata_of_known_kinds, require_fit
-from wherein.integrations.translating import require_dates
+from wherein.integrations.shared.layouts import on_metadata, on_metadata_of_known_kinds, require_fit
+from wherein.integrations.shared.store_classes import recognise
+from wherein.integrations.shared.translation import require_dates
 from wherein.layouts.layout import Layout
 from wherein.tree.nodes import EVERYTHING, Filter, as_node
 

@@ -8,9 +8,10 @@ import attrs
 
 from wherein.errors import quote, shorten
 from wherein.memory.documents import as_json, descend, is_object
+from wherein.memory.likely_mistakes import describe_found, list_slip, name_slip, value_slip
 from wherein.memory.meaning import is_scalar, value_test
-from wherein.memory.slips import describe_found, list_slip, name_slip, value_slip
 from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Not, Or, as_node, require_fields
+from wherein.tree.operators import POSITIVES
 from wherein.tree.source import field_source, to_source
 
 _ELEMENTS_SHOWN = 3
@@ -95,7 +96,7 @@ def _comparison(f: Comparison, holder: object, root: str) -> Explanation:
     value = descend(holder, f.path)
     passed = value_test(f.operator, f.value)(value)
     # `!=` passes on a value of the wrong kind, and that is a slip as well.
-    has_matched = passed != (f.operator in ("!=", "not in"))
+    has_matched = passed != (f.operator in POSITIVES)
     slip = None
     if as_json(value) is None:
         slip = name_slip(holder, f.path, root)

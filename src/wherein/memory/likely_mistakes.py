@@ -10,12 +10,11 @@ from wherein.memory.meaning import read_point, value_test
 from wherein.tree.folding import fold
 from wherein.tree.instants import read_instant
 from wherein.tree.nodes import AnyElement, Comparison
-from wherein.tree.operators import ORDERINGS, TABLE, Operator
+from wherein.tree.operators import ORDERINGS, POSITIVES, TABLE, Operator
 from wherein.tree.paths import Path
 from wherein.tree.places import distance_km
 from wherein.tree.source import field_source
 
-_MATCHING: dict[Operator, Operator] = {"!=": "==", "not in": "in"}
 _KINDS = {bool: "a bool", int: "a number", float: "a number", str: "text", list: "a list", tuple: "a list"}
 _LAYOUT_STAMP = "wherein__layout"
 _DATE_LENGTH = len("2024-01-31")
@@ -84,7 +83,7 @@ def list_slip(f: AnyElement, found: object) -> str | None:
 
 def value_slip(f: Comparison, value: object) -> str | None:
     """Why `value`, which is not null, does not match the operand of `f`, if that is more than a plain difference."""
-    operator, found = _MATCHING.get(f.operator, f.operator), as_json(value)
+    operator, found = POSITIVES.get(f.operator, f.operator), as_json(value)
     row = TABLE[operator]
     operand: Any = f.value
     if row.operand.parts:

@@ -6,8 +6,8 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from wherein.errors import FilterError, ParseError, quote
+from wherein.formats.parser_steps import placed
 from wherein.schema.checks import date_advice
-from wherein.spec.parser_steps import placed
 from wherein.tree.instants import read_instant
 from wherein.tree.values import Scalar
 

@@ -9,12 +9,12 @@ from wherein.dsl.operations import METHODS, method_advice
 from wherein.dsl.reference import Reference
 from wherein.dsl.views import FieldView, view_methods
 from wherein.errors import FieldError, ParseError, quote
+from wherein.formats.coercion import read_date
+from wherein.formats.parser_steps import read_condition
+from wherein.formats.text_tokens import METHODS_AS_WORDS
 from wherein.schema.checks import as_stored, holds_days, kind_name, operators_for, require_stored_kind
 from wherein.schema.only import is_partial
 from wherein.schema.shapes import Shape
-from wherein.spec.coercing import read_date
-from wherein.spec.parser_steps import read_condition
-from wherein.spec.text_tokens import METHODS_AS_WORDS
 from wherein.tree.limits import Budget
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.operators import BY_METHOD, ORDERINGS, TABLE, Operator, Row, View

@@ -1,7 +1,7 @@
 """`to_text`: a filter as one line that `from_text` reads."""
 
 from wherein.errors import FilterError, quote
-from wherein.spec.text_tokens import KEYWORDS, METHODS_AS_WORDS, is_plain_name, write_string
+from wherein.formats.text_tokens import KEYWORDS, METHODS_AS_WORDS, is_plain_name, write_string
 from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Not, Or, as_node, require_fields
 from wherein.tree.operators import TABLE, Operator
 from wherein.tree.paths import Path

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from wherein.compiler.clauses import Clause, Leaf, each_clause, either, every, levels_of
+from wherein.compiler.clauses import Clause, ClauseLeaf, each_clause, either, every, levels_of
 from wherein.compiler.conditions import All, Condition, Either, Negated, Ordering, Test
 from wherein.compiler.lowering import Dates
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64
@@ -13,7 +13,6 @@ from wherein.tree.nodes import AnyElement, Comparison, Filter
 from wherein.tree.paths import Path
 from wherein.tree.rewrites import map_leaves
 
-OPPOSITE_ORDER: dict[Ordering, Ordering] = {">": "<=", ">=": "<", "<": ">=", "<=": ">"}
 ANOTHER_NAME = "Store it under another name."
 
 
@@ -47,7 +46,7 @@ def require_dates(dates: Dates | None) -> None:
 def require_size(clause: Clause, store: str, *, levels: int, comparisons: int, values: int | None = None) -> None:
     """Refuse a clause that is deeper or wider than the store takes."""
     require_within(store, "levels of nesting once rewritten", levels_of(clause), levels, "Flatten it.")
-    leaves = [part for part in each_clause(clause) if isinstance(part, Leaf)]
+    leaves = [part for part in each_clause(clause) if isinstance(part, ClauseLeaf)]
     require_within(store, "comparisons", len(leaves), comparisons, "Join equalities on one field with in_.")
     if values is not None:
         count = sum(len(leaf.value) if isinstance(leaf.value, list) else 1 for leaf in leaves)

@@ -4,11 +4,18 @@ from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 from wherein.errors import FilterError, ParseError, quote, suggest
+from wherein.formats.operator_advice import operator_advice, operator_meant
+from wherein.formats.operator_aliases import BORROWED, Borrowed, read_borrowed
+from wherein.formats.parser_steps import (
+    MisplacedError,
+    element_shape,
+    read_condition,
+    read_field,
+    read_path,
+    root_shape,
+)
 from wherein.schema.checks import holds_scalars, require_stored_kind
 from wherein.schema.shapes import Shape
-from wherein.spec.borrowed import BORROWED, Borrowed, read_borrowed
-from wherein.spec.operator_advice import operator_advice, operator_meant
-from wherein.spec.parser_steps import MisplacedError, element_shape, read_condition, read_field, read_path, root_shape
 from wherein.tree.building import any_element
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Comparison, Filter, Or, group

@@ -13,12 +13,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from wherein.errors import FilterError, MisuseError, quote
-from wherein.layouts.layout import Layout
+from wherein.formats.dicts import from_dict
 from wherein.schema.checks import field_kind
 from wherein.schema.only import restricted
 from wherein.schema.shapes import Model, ModelField, Shape, model_of
-from wherein.spec.dicts import from_dict
-from wherein.stores.splitting import compiler_of
+from wherein.stores.split import Compiles, compiler_of
 from wherein.tree.operands import COUNT
 from wherein.tree.operators import TABLE, Row
 from wherein.tree.paths import to_paths
@@ -64,7 +63,7 @@ class _Test(NamedTuple):
 
 
 def tool_schema(
-    model: type, *, only: Iterable[str] | None = None, store: str | Layout[Any] | None = None, depth: int = 2
+    model: type, *, only: Iterable[str] | None = None, store: str | Compiles | None = None, depth: int = 2
 ) -> dict[str, Any]:
     """The `parameters` of an LLM tool: an object with one property, `filter`, which `from_dict` reads.
 

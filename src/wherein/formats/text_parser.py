@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from wherein.errors import FilterError, LimitError, ParseError, quote, shorten
+from wherein.formats.parsed_field import ParsedField
+from wherein.formats.parser_steps import element_shape, placed, read_field, read_path, root_shape
+from wherein.formats.text_tokens import CONSTANTS, Token, tokens, write_string
 from wherein.schema.checks import holds_scalars, require_stored_kind
 from wherein.schema.shapes import Shape
-from wherein.spec.parsed_field import ParsedField
-from wherein.spec.parser_steps import element_shape, placed, read_field, read_path, root_shape
-from wherein.spec.text_tokens import CONSTANTS, Token, tokens, write_string
 from wherein.tree.building import any_element, every_element
 from wherein.tree.limits import DEFAULT_LIMITS, MAX_DEPTH, Budget, Limits
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Filter, Or, as_node, group

@@ -3,10 +3,10 @@
 from typing import Any
 
 from wherein.errors import FieldError, FilterError, LimitError, MisuseError, ParseError, quote, shorten
+from wherein.formats.coercion import coerced
 from wherein.schema.checks import parsed_operand, require_bound, require_operator, require_whole_days
 from wherein.schema.only import restricted
 from wherein.schema.shapes import UNTYPED, Shape, model_of
-from wherein.spec.coercing import coerced
 from wherein.tree.building import comparison
 from wherein.tree.limits import Budget
 from wherein.tree.memo import Memo

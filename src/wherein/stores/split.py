@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from wherein.compiler.geometry import box_around
-from wherein.compiler.negations import Leaf, map_signed, members_of, signed
+from wherein.compiler.negations import FilterLeaf, map_signed, members_of, signed
 from wherein.compiler.storage import LONGEST_AFFIX, STAMP
 from wherein.errors import LimitError, MisuseError, UnsupportedError, quote
 from wherein.stores.names import store_module
 from wherein.tree.building import all_of, any_element, comparison
 from wherein.tree.nodes import EVERYTHING, And, AnyElement, Comparison, Filter, Not, Or, as_node
-from wherein.tree.operators import TABLE
+from wherein.tree.operators import POSITIVES, TABLE
 from wherein.tree.paths import Path
 from wherein.tree.rewrites import leaves
 
@@ -107,7 +107,7 @@ def _size(f: Filter) -> int:
 
 
 def _is_negative(f: Filter) -> bool:
-    return isinstance(f, Not) or (isinstance(f, Comparison) and f.operator in ("!=", "not in"))
+    return isinstance(f, Not) or (isinstance(f, Comparison) and f.operator in POSITIVES)
 
 
 def _most_that_fit(wanted: list[int], fit: Callable[[list[int]], bool]) -> list[int]:
@@ -137,7 +137,7 @@ class _Prober(NamedTuple):
             return EVERYTHING
         return all_of(*filter(self.compiles, members_of(And, weaker)))
 
-    def _weakened_test(self, leaf: Leaf, negated: bool) -> Filter:
+    def _weakened_test(self, leaf: FilterLeaf, negated: bool) -> Filter:
         test = signed(leaf, negated)
         if self.compiles(test):
             return test
@@ -151,7 +151,7 @@ class _Prober(NamedTuple):
         def some(condition: Filter) -> Filter:
             return around(any_element(leaf.path, condition, leaf.hint, of_scalars=leaf.of_scalars))
 
-        def one_test(inner: Leaf, inner_negated: bool) -> Filter:
+        def one_test(inner: FilterLeaf, inner_negated: bool) -> Filter:
             test = signed(inner, inner_negated)
             if self.compiles(some(test)):
                 return some(test)

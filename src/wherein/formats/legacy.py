@@ -7,14 +7,14 @@ from warnings import warn
 import attrs
 
 from wherein.errors import FieldError, FilterError, ParseError, quote
+from wherein.formats.list_fields import ListFields, Lists, read_on_values
+from wherein.formats.operator_advice import operator_advice
+from wherein.formats.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
 from wherein.schema.shapes import Shape, model_of
-from wherein.spec.list_fields import ListFields, Lists, read_on_values
-from wherein.spec.operator_advice import operator_advice
-from wherein.spec.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
 from wherein.tree.instants import read_instant
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
 from wherein.tree.nodes import EVERYTHING, And, Filter, Or, group
-from wherein.tree.operators import BY_METHOD, ORDERINGS, Operator
+from wherein.tree.operators import BY_METHOD, ORDERINGS, POSITIVES, Operator
 from wherein.tree.paths import Path, label, to_path, to_paths, within_length
 from wherein.tree.values import is_collection
 
@@ -23,7 +23,6 @@ _COMPARISONS: dict[str, Operator] = {
     **{"$eq": "==", "$ne": "!=", "$in": "in", "$nin": "not in"},
     **{"$gt": ">", "$gte": ">=", "$lt": "<", "$lte": "<="},
 }
-_NEGATED: dict[Operator, Operator] = {"!=": "==", "not in": "in"}
 _LONGEST_SPELLING = 100
 _AMBIGUOUS_NOT = (
     "$not of several conditions is ambiguous. It was read as 'not all of them', as Haystack 2.0 converts it, but "
@@ -181,9 +180,9 @@ class _LegacyReader:
         is_about_whole_list = value is None or (operator in ("==", "!=") and is_collection(value))
         if holds == "value" or is_about_whole_list:
             return read_condition(path, operator, value, self._budget, self._shape, self._coerce)
-        tests = [(_NEGATED.get(operator, operator), value)]
+        tests = [(POSITIVES.get(operator, operator), value)]
         f = read_on_values(path, tests, holds, self._budget, self._shape, self._coerce)
-        return ~f if operator in _NEGATED else f
+        return ~f if operator in POSITIVES else f
 
 
 def _holds_conditions(value: object) -> bool:

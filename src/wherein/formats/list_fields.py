@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal, TypeAlias
 
 from wherein.errors import FieldError, FilterError, quote
+from wherein.formats.parser_steps import element_shape, read_condition
 from wherein.schema.shapes import Shape
-from wherein.spec.parser_steps import element_shape, read_condition
 from wherein.tree.building import all_of, any_element, any_of
 from wherein.tree.limits import Budget
 from wherein.tree.nodes import Filter

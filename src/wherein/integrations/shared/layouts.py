@@ -4,7 +4,7 @@ from typing import Any
 
 from wherein.compiler.refusals import refusal
 from wherein.errors import FilterError, quote
-from wherein.integrations.translating import with_paths
+from wherein.integrations.shared.translation import with_paths
 from wherein.layouts.layout import Layout
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.rewrites import leaves

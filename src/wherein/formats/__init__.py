@@ -1,0 +1,1 @@
+"""Filters as data: dicts, legacy dicts and text."""

@@ -1,1 +1,0 @@
-"""Reading filter dicts, current and legacy."""
