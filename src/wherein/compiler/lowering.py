@@ -38,8 +38,10 @@ from wherein.compiler.refusals import refusal
 from wherein.errors import FilterError, quote
 from wherein.tree.folding import fold
 from wherein.tree.instants import read_instant
+from wherein.tree.long_names import NameBudget
 from wherein.tree.memo import Memo
 from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Or, as_node, require_fields
+from wherein.tree.paths import Path
 from wherein.tree.values import Scalar
 
 Dates: TypeAlias = Literal["refuse", "text"]
@@ -137,6 +139,8 @@ class _Lowering:
     _lone_surrogates: bool
     _boxes: bool
     _in_scalars: bool = False
+    _parent_list: Path = ()
+    _names: NameBudget = attrs.Factory(NameBudget)
 
     def condition(self, f: Filter) -> Condition:
         return push_down(f, False, self._test, _join_as, None if self._push else self._negated)
@@ -156,7 +160,9 @@ class _Lowering:
 
     def _any(self, f: AnyElement) -> Condition:
         self._require_unicode("".join(f.path), f)
-        inner = attrs.evolve(self, in_scalars=f.of_scalars).condition(f.condition)
+        inner = attrs.evolve(self, in_scalars=f.of_scalars, parent_list=self._parent_list + f.path).condition(
+            f.condition
+        )
         options = inner.members if type(inner) is Either else [inner]
         if not f.of_scalars:
             return SomeElement(f.path, inner, source=f) if options else inner
@@ -170,6 +176,7 @@ class _Lowering:
         value: Any = positive.value
         if not path and not self._in_scalars:
             require_fields(f)
+        self._names.spend(self._parent_list + path, len(value) if type(value) is tuple else 1)
         if not (letters := "".join(path)).isascii():
             self._require_unicode(letters, f)
         match positive.operator:

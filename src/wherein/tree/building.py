@@ -2,6 +2,7 @@
 
 from wherein.tree.hints import Hint
 from wherein.tree.limits import Budget
+from wherein.tree.long_names import NameBudget
 from wherein.tree.nodes import (
     EVERYTHING,
     NOTHING,
@@ -69,6 +70,7 @@ def each_contained(contains_any: Filter, budget: Budget | None = None) -> Filter
         return EVERYTHING
     path, values, hint = contains_any.path, contains_any.value, contains_any.hint
     assert isinstance(values, tuple)
+    NameBudget().spend(path, len(values))
     if budget is not None:
         budget.spend_nodes(len(values))
     return group(And, [trusted_comparison(path, "contains any", (value,), hint) for value in values])

@@ -16,6 +16,7 @@ from wherein.integrations.haystack.document_paths import ATTRIBUTES
 from wherein.integrations.shared.translation import ANOTHER_NAME
 from wherein.tree.building import all_of, any_of, comparison
 from wherein.tree.instants import read_instant
+from wherein.tree.long_names import NameBudget
 from wherein.tree.nodes import AnyElement, Comparison, Filter
 from wherein.tree.operators import Operator
 from wherein.tree.paths import Path, dotted
@@ -85,6 +86,7 @@ def _equality(test: Comparison) -> Filter:
                 far.append(_against_instant(test.path, "==", instant))
     if len(kept) == len(values):
         return comparison(test.path, test.operator, tuple(kept) if isinstance(test.value, tuple) else kept[0], None)
+    NameBudget().spend(test.path, len(far))
     found = any_of(comparison(test.path, "in", tuple(kept), None), *far)
     return found if test.operator in ("==", "in") else ~found
 
