@@ -1,4 +1,6 @@
+import cProfile
 import os
+import pstats
 import sqlite3
 from contextlib import closing
 from dataclasses import dataclass
@@ -148,3 +150,15 @@ def test_the_likely_slip(f, document, slip):
 def test_a_plain_difference_has_no_slip(f, document):
     explanation = explain(f, document)
     assert (explanation.passed, bool(explanation), explanation.slip) == (False, False, None)
+
+
+@pytest.mark.parametrize("test", [F.tags.contains_any, F.tags.__eq__, lambda texts: F.tags.any(lambda e: e.in_(texts))])
+def test_the_work_is_linear_in_the_values_and_the_elements(test):
+    def calls(count):
+        texts = [f"tag {n}" for n in range(count)]
+        for document in ({"tags": texts[::-1]}, {"tags": [f"other {text}" for text in texts]}):
+            yield pstats.Stats(
+                cProfile.Profile().runctx("explain(f, d)", {"explain": explain}, {"f": test(texts), "d": document})
+            ).total_calls
+
+    assert sum(calls(200)) < 5 * sum(calls(50))

@@ -8,8 +8,9 @@ import attrs
 
 from wherein.errors import quote, shorten
 from wherein.memory.documents import as_json, descend, is_object
-from wherein.memory.likely_mistakes import describe_found, list_slip, name_slip, value_slip
+from wherein.memory.likely_mistakes import describe_found, list_mistake, name_mistake, value_mistake
 from wherein.memory.meaning import is_scalar, value_test
+from wherein.memory.predicates import predicate
 from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Not, Or, as_node, require_fields
 from wherein.tree.operators import POSITIVES
 from wherein.tree.source import field_source, to_source
@@ -55,7 +56,7 @@ class Explanation:
 
 
 def explain(f: Filter, doc: object) -> Explanation:
-    """Why `doc` passes `f` or fails it: each condition, the value found and the likely slip.
+    """Why `doc` passes `f` or fails it: each condition, the value found and the likely mistake.
 
     >>> from wherein import F
     >>> print(explain((F.age >= 18) & (F.contry == "USA") & F.active, {"age": "18", "country": "USA", "active": True}))
@@ -95,13 +96,13 @@ def _source(f: Filter, root: str) -> str:
 def _comparison(f: Comparison, holder: object, root: str) -> Explanation:
     value = descend(holder, f.path)
     passed = value_test(f.operator, f.value)(value)
-    # `!=` passes on a value of the wrong kind, and that is a slip as well.
+    # `!=` passes on a value of the wrong kind, and that is a mistake as well.
     has_matched = passed != (f.operator in POSITIVES)
     slip = None
     if as_json(value) is None:
-        slip = name_slip(holder, f.path, root)
+        slip = name_mistake(holder, f.path, root)
     elif not has_matched:
-        slip = value_slip(f, value)
+        slip = value_mistake(f, value)
     return Explanation(f, passed, value, slip, label=_source(f, root), remark=describe_found(holder, f.path))
 
 
@@ -113,15 +114,17 @@ def _elements(f: Filter, search: AnyElement, holder: object, root: str) -> Expla
     elements, counts = as_json(value), is_scalar if search.of_scalars else is_object
     tried = [(n, element) for n, element in enumerate(elements) if counts(element)] if type(elements) is list else []
     if not tried:
-        slip = name_slip(holder, search.path, root) if elements is None else list_slip(search, elements)
+        slip = name_mistake(holder, search.path, root) if elements is None else list_mistake(search, elements)
         return Explanation(f, is_all, value, slip, label=label, remark=describe_found(holder, search.path))
     condition = ~search.condition if is_all else search.condition
-    results = [_element(condition, position, element) for position, element in tried]
+    # Only the elements that are shown are explained, since that takes as long as the condition is large.
+    has_match = predicate(AnyElement(("elements",), search.condition))
+    results = [has_match({"elements": [element]}) != is_all for _, element in tried]
     passed = all(results) if is_all else any(results)
     # One element that passed is proof enough. Each that failed may have its own reason.
-    deciding = [result for result in results if result.passed == passed]
-    parts = tuple(deciding[: 1 if passed else _ELEMENTS_SHOWN])
-    remark = f"{sum(map(bool, results))} of {len(tried)} passed"
+    deciding = [element for element, result in zip(tried, results, strict=True) if result == passed]
+    parts = tuple(_element(condition, *element) for element in deciding[: 1 if passed else _ELEMENTS_SHOWN])
+    remark = f"{sum(results)} of {len(tried)} passed"
     if not passed and len(parts) < len(deciding):
         remark += f"; the first {len(parts)} that failed follow"
     return Explanation(f, passed, value, parts=parts, label=label, remark=remark)

@@ -6,7 +6,7 @@ from typing import Any
 
 from wherein.errors import nearest, quote, shorten
 from wherein.memory.documents import as_json, child, descend, is_object, names_in
-from wherein.memory.meaning import read_point, value_test
+from wherein.memory.meaning import identity, read_point, value_test
 from wherein.tree.folding import fold
 from wherein.tree.instants import read_instant
 from wherein.tree.nodes import AnyElement, Comparison
@@ -32,7 +32,7 @@ def describe_found(holder: object, path: Path) -> str:
     return "found null" if not path or path[-1] in names_in(descend(holder, path[:-1])) else "missing"
 
 
-def name_slip(holder: object, path: Path, root: str) -> str | None:
+def name_mistake(holder: object, path: Path, root: str) -> str | None:
     """Why nothing is at `path`, if the name looks mistaken."""
     for depth, key in enumerate(path):
         if not is_object(holder):
@@ -70,7 +70,7 @@ def _meant(holder: object, names: list[str], path: Path) -> Path | None:
     return found
 
 
-def list_slip(f: AnyElement, found: object) -> str | None:
+def list_mistake(f: AnyElement, found: object) -> str | None:
     """Why an `any` or an `all` had no element to try."""
     if type(found) is not list:
         return f"It is {_kind(found)}, and the test needs a list."
@@ -81,7 +81,7 @@ def list_slip(f: AnyElement, found: object) -> str | None:
     )
 
 
-def value_slip(f: Comparison, value: object) -> str | None:
+def value_mistake(f: Comparison, value: object) -> str | None:
     """Why `value`, which is not null, does not match the operand of `f`, if that is more than a plain difference."""
     operator, found = POSITIVES.get(f.operator, f.operator), as_json(value)
     row = TABLE[operator]
@@ -92,14 +92,14 @@ def value_slip(f: Comparison, value: object) -> str | None:
             return "A point is an object with the numbers lat, from -90 to 90, and lon, from -180 to 180."
         return f"It is {distance_km(operand[0], operand[1], *point):,.3f} km away." if operator == "near" else None
     if not row.tests_scalars or (operator == "==" and isinstance(operand, tuple)):
-        return _list_test_slip(operator, operand, found)
+        return _list_test_mistake(operator, operand, found)
     if type(found) is list and operand is not None:
         method = {"==": "contains(...)", "in": "contains_any(...)"}.get(operator, "any(lambda e: ...)")
         return f"It is a list: test its elements with {method}."
-    return _scalar_slip(operator, operand, found)
+    return _scalar_mistake(operator, operand, found)
 
 
-def _list_test_slip(operator: Operator, operand: Any, found: object) -> str | None:
+def _list_test_mistake(operator: Operator, operand: Any, found: object) -> str | None:
     if type(found) is not list:
         advice = " For a substring, write contains_text." if operator == "contains any" and type(found) is str else ""
         return f"It is {_kind(found)}, and the test needs a list.{advice}"
@@ -107,18 +107,17 @@ def _list_test_slip(operator: Operator, operand: Any, found: object) -> str | No
         elements = [element for element in map(as_json, found) if element is not None]
         if {_kind(element) for element in elements} & set(map(_kind, operand)):
             texts = [element for element in elements if type(element) is str]
-            slips = (_text_slip("in", operand, text, "any(lambda e: e.ignore_case() == ...)") for text in texts)
-            return next(filter(None, slips), None)
+            return _text_mistake("in", operand, texts, "any(lambda e: e.ignore_case() == ...)")
         if not elements or not operand:
             return None
         return f"It holds {_kind(elements[0])}, and the filter has {_kind(operand[0])}."
     if operator == "==":
-        has_each = len(found) == len(operand) and all(value_test("contains any", (item,))(found) for item in operand)
+        has_each = len(found) == len(operand) and set(map(identity, operand)) <= set(map(identity, found))
         return "Equal lists have the same order. For any order, write contains_all." if has_each else None
     return f"Its length is {len(found)}."
 
 
-def _scalar_slip(operator: Operator, operand: Any, found: object) -> str | None:
+def _scalar_mistake(operator: Operator, operand: Any, found: object) -> str | None:
     row = TABLE[operator]
     wanted = [item for item in (operand if row.operand.many else (operand,)) if item is not None]
     if not wanted:
@@ -127,15 +126,15 @@ def _scalar_slip(operator: Operator, operand: Any, found: object) -> str | None:
     if _kind(found) not in map(_kind, wanted):
         return f"It is {_kind(found)}, and the filter has {'an instant' if is_about_instants else _kind(wanted[0])}."
     if type(found) is float:
-        return _rounding_slip(wanted, found)
+        return _rounding_mistake(wanted, found)
     if type(found) is not str:
         return None
     if is_about_instants:
-        return _instant_slip(operator, wanted, found)
-    return None if row.method in ORDERINGS else _text_slip(operator, operand, found, "ignore_case()")
+        return _instant_mistake(operator, wanted, found)
+    return None if row.method in ORDERINGS else _text_mistake(operator, operand, [found], "ignore_case()")
 
 
-def _rounding_slip(wanted: list[Any], found: float) -> str | None:
+def _rounding_mistake(wanted: list[Any], found: float) -> str | None:
     numbers = [item for item in wanted if type(item) in (int, float) and item != found]
     # Whole numbers this close are as likely to be neighbours, such as two Unix times.
     if not found.is_integer() and any(math.isclose(found, number, rel_tol=_FLOAT32_PRECISION) for number in numbers):
@@ -143,7 +142,7 @@ def _rounding_slip(wanted: list[Any], found: float) -> str | None:
     return None
 
 
-def _instant_slip(operator: Operator, wanted: list[str], found: str) -> str | None:
+def _instant_mistake(operator: Operator, wanted: list[str], found: str) -> str | None:
     if not _is_instant(found):
         return "It is no instant: write it in ISO 8601, as in '2024-01-31T09:30:00Z'."
     if operator in ("==", "in", "<=") and found[:_DATE_LENGTH] in wanted:
@@ -151,8 +150,8 @@ def _instant_slip(operator: Operator, wanted: list[str], found: str) -> str | No
     return None
 
 
-def _text_slip(operator: Operator, operand: Any, found: str, any_case: str) -> str | None:
-    for change, slip in (
+def _text_mistake(operator: Operator, operand: Any, texts: list[str], any_case: str) -> str | None:
+    for change, mistake in (
         (fold, f"Only the letter case differs: write {any_case}."),
         (str.strip, "Only the spaces at an end differ."),
         (lambda text: fold(text.strip()), f"Only the spaces at an end and the letter case differ. See {any_case}."),
@@ -163,8 +162,8 @@ def _text_slip(operator: Operator, operand: Any, found: str, any_case: str) -> s
             changed: Any = tuple(change(item) if type(item) is str else item for item in operand)
         else:
             changed = change(operand)
-        if value_test(operator, changed)(change(found)):
-            return slip
+        if any(map(value_test(operator, changed), map(change, texts))):
+            return mistake
     return None
 
 
