@@ -1,6 +1,20 @@
+from dataclasses import make_dataclass
+
 import pytest
 
-from wherein import EVERYTHING, NOTHING, F, FilterError, UnsupportedError, all_of, any_of, matches, split, stores
+from wherein import (
+    EVERYTHING,
+    NOTHING,
+    F,
+    FilterError,
+    Layout,
+    UnsupportedError,
+    all_of,
+    any_of,
+    matches,
+    split,
+    stores,
+)
 from wherein.stores import NAMES, chroma
 from wherein.tree.nodes import AnyElement, Comparison
 from wherein.tree.rewrites import leaves
@@ -94,6 +108,72 @@ def test_many_tests_of_one_field_do_not_crowd_out_the_tenant(tenant):
     pushed, _ = split(all_of(*map(F.tags.contains, tags), tenant), at_most_ten_tests)
     assert len([*leaves(pushed)]) == 10
     assert not matches(pushed, {"tenant": "b", "tags": tags})
+
+
+@pytest.mark.parametrize(("name", "count"), [("chroma", 32_698), ("marqo", 500)])
+def test_a_list_that_just_fits_does_not_crowd_out_the_tenant(name, count):
+    tags = F.tag.in_([f"t{n}" for n in range(count)])
+    assert split(tags, name) == (tags, EVERYTHING)
+    assert split(tags & TENANT, name) == (TENANT, tags)
+
+
+def test_a_long_text_does_not_crowd_out_the_tenant():
+    def short(f):
+        if len(repr(f)) > 1000:
+            raise UnsupportedError("no")
+
+    long = F.title == "x" * 980
+    assert split(long & TENANT, short) == (TENANT, long)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_required_condition_is_pushed_before_any_smaller_one(name):
+    guard = F.tenant.in_(["a", "b", "c"]) | (F.owner == "me")
+    assert split(F.n == 1, name, require=guard) == (guard & (F.n == 1), EVERYTHING)
+    many = all_of(*[F[f"k{k}"] == k for k in range(1100)])
+    pushed, rest = split(many, name, require=guard)
+    stores.compile(pushed, name)
+    assert pushed.conditions[0] == guard
+    assert {*pushed.conditions[1:], *leaves(rest)} == {*many.conditions}
+
+
+def test_a_required_condition_is_pushed_beside_a_filter_at_the_limit_of_depth():
+    deep = F.n == 0
+    for level in range(1, 100):
+        deep = deep | (F.n == level) if level % 2 else deep & (F.m != level)
+    assert split(deep, lambda f: None, require=TENANT) == (TENANT, deep)
+
+
+@pytest.mark.parametrize("f", [EVERYTHING, TENANT, PDF, PDF & TENANT])
+@pytest.mark.parametrize("guard", [PDF, TENANT & PDF, TENANT | PDF, F.n.in_(range(40_000))])
+def test_a_required_condition_that_is_refused_is_an_error(f, guard):
+    with pytest.raises(UnsupportedError, match=r"^Chroma cannot .* never leaves a part of require=") as raised:
+        split(f, "chroma", require=guard)
+    assert "split(f, target)" not in str(raised.value)
+
+
+def test_a_layout_says_how_to_make_a_required_condition_compile():
+    with pytest.raises(UnsupportedError, match=r"F.path.endswith.*suffixes=") as raised:
+        split(TENANT, Layout(make_dataclass("File", [("tenant", str), ("path", str)]), "chroma"), require=PDF)
+    assert raised.value.field == "path"
+
+
+def test_none_is_not_taken_for_a_required_condition():
+    with pytest.raises(TypeError, match="None"):
+        split(PDF, "chroma", require=None)
+
+
+def test_one_refused_test_costs_two_compilations():
+    probed = []
+    others = all_of(*[F[f"k{k}"] == k for k in range(5)])
+    assert split(others & PDF, lambda f: chroma.compile(probed.append(f) or f)) == (others, PDF)
+    assert probed == [others & PDF, others]
+
+
+def test_conditions_on_the_refused_field_are_still_pushed():
+    assert split((F.path != "a") & PDF & TENANT, "chroma") == ((F.path != "a") & TENANT, PDF)
+    second = F.title.contains_text("x")
+    assert split(PDF & TENANT & second, "chroma") == (TENANT, PDF & second)
 
 
 def test_the_work_is_linear_in_the_size_of_the_filter():

@@ -4,7 +4,7 @@ from typing import cast
 
 from wherein.compiler import conditions
 from wherein.compiler.conditions import Negated, Test
-from wherein.errors import UnsupportedError
+from wherein.errors import FilterError, UnsupportedError
 from wherein.tree.nodes import AnyElement, Comparison, Filter, Not
 from wherein.tree.operators import POSITIVES, TABLE
 from wherein.tree.source import describe
@@ -42,6 +42,11 @@ def refusal(store: str, cannot: str, condition: Filter | Test | Negated, way_out
     error._cannot = cannot
     tested = source.condition if isinstance(source, Not) else source
     return error._about(tested.path) if isinstance(tested, Comparison | AnyElement) else error
+
+
+def way_out_of(error: FilterError) -> str:
+    """A refusal's advice, without the part that recommends `split`."""
+    return error._advice.partition("split(f, target)")[0].removesuffix(" Otherwise, ")
 
 
 def unanswered(store: str, test: Test) -> UnsupportedError:

@@ -2,14 +2,15 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, cast
 
 from wherein.compiler.geometry import box_around
 from wherein.compiler.negations import FilterLeaf, map_signed, members_of, signed
+from wherein.compiler.refusals import way_out_of
 from wherein.compiler.storage import LONGEST_AFFIX, STAMP
-from wherein.errors import LimitError, MisuseError, UnsupportedError, quote
+from wherein.errors import FilterError, LimitError, MisuseError, UnsupportedError, quote
 from wherein.stores.names import store_module
 from wherein.tree.building import all_of, any_element, comparison
 from wherein.tree.nodes import EVERYTHING, And, AnyElement, Comparison, Filter, Not, Or, as_node
@@ -17,8 +18,9 @@ from wherein.tree.operators import POSITIVES, TABLE
 from wherein.tree.paths import Path
 from wherein.tree.rewrites import leaves
 
-# Each condition that is passed over costs a search, so a filter far past a store's limit must not try them all.
-_MOST_PASSED_OVER = 4
+# Each skipped condition costs a binary search, so a filter far past a store's limit must not try them all.
+_MOST_SKIPPED = 4
+_CHARACTERS_PER_VALUE = 100
 
 
 class Compiles(Protocol):
@@ -32,50 +34,89 @@ class Split(NamedTuple):
     rest: Filter
 
 
-def split(f: Filter, target: str | Compiles | Callable[[Filter], Any], **options: Any) -> Split:
+def split(
+    f: Filter, target: str | Compiles | Callable[[Filter], Any], *, require: Filter = EVERYTHING, **options: Any
+) -> Split:
     """Two filters, `pushed` for the store and `rest` for the rows that come back. Together they select what `f` does.
 
     `target` is a store's name, a `Layout`, or any function that compiles. `options` go to its compiler.
+    `require` is a further condition, such as a tenant's. All of it is in `pushed`, or `UnsupportedError` is raised.
     `pushed` alone may select too much, so never delete or count by it unless `rest == EVERYTHING`.
 
     >>> from wherein import F, split
-    >>> pushed, rest = split((F.tenant == "a") & F.path.endswith(".pdf"), "chroma")
+    >>> pushed, rest = split((F.year > 2020) & F.path.endswith(".pdf"), "chroma", require=F.tenant == "a")
     >>> pushed
-    F.tenant == 'a'
+    (F.tenant == 'a') & (F.year > 2020)
     >>> rest
     F.path.endswith('.pdf')
     """
-    whole, prober = as_node(f), _Prober(partial(compiler_of(target), **options))
-    if prober.compiles(whole):
-        return Split(whole, EVERYTHING)
+    whole, guard = as_node(f), as_node(require)
+    prober = _Prober(partial(compiler_of(target), **options))
+    refusal = prober.refusal(guard, whole)
+    if refusal is None:
+        return Split(guard & whole, EVERYTHING)
+
+    # A refusal usually names its field, which saves probing the conditions on other fields one by one.
     conditions = _top_level(whole)
-    pushed = {at: condition for at, condition in enumerate(conditions) if prober.compiles(condition)}
-    exact = set(pushed)
-    pushed |= {at: prober.weakened(condition) for at, condition in enumerate(conditions) if at not in exact}
+    suspects = _testing_field(refusal.field, conditions)
+    pushed = prober.pushable(conditions, suspects)
+    if not suspects or not prober.compiles(guard, *pushed.values()):
+        _require_compiles(guard, prober, target, options)
+        pushed = _fitted(guard, conditions, prober)
 
-    def joined(chosen: list[int]) -> Filter:
-        return all_of(*[pushed[at] for at in sorted(chosen)])
-
-    kept = _most_wanted_first(pushed, exact)
-    if not prober.compiles(joined(kept)):
-        kept = _most_that_fit(kept, lambda chosen: prober.compiles(joined(chosen)))
-    done = exact.intersection(kept)
-    rest = all_of(*[condition for at, condition in enumerate(conditions) if at not in done])
+    rest = all_of(*[condition for at, condition in enumerate(conditions) if pushed.get(at) is not condition])
     if any(leaf.path == (STAMP,) for leaf in leaves(rest)):
         raise UnsupportedError(
             "split cannot leave stale to be tested in memory, since a decoded document has no stamp.",
             advice="Make one query for stale, and another for ~stale & the other conditions.",
         )
-    return Split(joined(kept), rest)
+    return Split(all_of(guard, *pushed.values()), rest)
 
 
 def compiler_of(target: object) -> Callable[..., Any]:
-    """The function that compiles for a store's name, a `Layout` or a function."""
-    found = store_module(target).compile if isinstance(target, str) else getattr(target, "compile", target)
+    """The function that shows whether a store's name, a `Layout` or a function takes a filter."""
+    if isinstance(target, str):
+        target = store_module(target)
+    # A layout's `compile` spends further compilations on rewording a refusal. `_try_compile` does not.
+    found = getattr(target, "_try_compile" if hasattr(type(target), "_try_compile") else "compile", target)
     if not callable(found):
         raise MisuseError(f"The target is a store's name, a Layout or a function that compiles, not {quote(target)}.")
     compiles: Callable[..., Any] = found
     return compiles
+
+
+def _require_compiles(guard: Filter, prober: "_Prober", target: object, options: dict[str, Any]) -> None:
+    refusal = None if guard == EVERYTHING else prober.refusal(guard)
+    if refusal is None:
+        return
+    if hasattr(type(target), "_try_compile"):
+        refusal = _Prober(partial(cast(Compiles, target).compile, **options)).refusal(guard) or refusal
+    advice = f"{way_out_of(refusal)} split never leaves a part of require= to be tested in memory."
+    error = UnsupportedError(refusal.for_client, advice=advice.lstrip())
+    error.field = refusal.field
+    raise error
+
+
+def _testing_field(field: str | None, conditions: list[Filter]) -> list[int]:
+    """The positions of the conditions that test `field`, or a field whose helper key it may be."""
+    if field is None:
+        return []
+    return [at for at, f in enumerate(conditions) if any(field.startswith(".".join(t.path)) for t in leaves(f))]
+
+
+def _fitted(guard: Filter, conditions: list[Filter], prober: "_Prober") -> dict[int, Filter]:
+    """By position, what to push for each condition, so that they all compile together with `guard`."""
+    pushed = prober.pushable(conditions, range(len(conditions)))
+    if prober.compiles(guard, *pushed.values()):
+        return pushed
+    exact = {at for at, condition in enumerate(conditions) if pushed[at] is condition}
+    for at in pushed.keys() - exact:
+        pushed[at] = all_of(*filter(prober.compiles, members_of(And, pushed[at])))
+
+    def fit(chosen: list[int]) -> bool:
+        return prober.compiles(guard, *[pushed[at] for at in sorted(chosen)])
+
+    return {at: pushed[at] for at in sorted(_most_that_fit(_by_priority(pushed, exact), fit))}
 
 
 def _top_level(f: Filter) -> list[Filter]:
@@ -87,23 +128,31 @@ def _top_level(f: Filter) -> list[Filter]:
     return [f]
 
 
-def _most_wanted_first(pushed: dict[int, Filter], exact: set[int]) -> list[int]:
-    """The order in which to keep conditions that are too large together. It puts a tenant's test near the front.
+def _by_priority(pushed: dict[int, Filter], exact: set[int]) -> list[int]:
+    """The order in which to keep conditions that are too large together: exact, small and positive ones first.
 
-    That test is exact, small and positive. Fields take turns, so that a thousand tests of tags do not crowd it out.
+    One condition on each field comes before any second one, so that many tests of tags do not crowd out the others.
     """
-    plainest = sorted(pushed, key=lambda at: (at not in exact, _size(pushed[at]), _is_negative(pushed[at])))
+    simplest = sorted(pushed, key=lambda at: (at not in exact, _size(pushed[at]), _is_negative(pushed[at])))
     seen: Counter[frozenset[Path]] = Counter()
-    turns = {}
-    for at in plainest:
+    rank_in_field = {}
+    for at in simplest:
         tested = frozenset(leaf.path for leaf in leaves(pushed[at]))
-        turns[at] = seen[tested]
+        rank_in_field[at] = seen[tested]
         seen[tested] += 1
-    return sorted(plainest, key=lambda at: (at not in exact, turns[at]))
+    return sorted(simplest, key=lambda at: (at not in exact, rank_in_field[at]))
 
 
 def _size(f: Filter) -> int:
-    return sum(1 + _size(leaf.condition) if isinstance(leaf, AnyElement) else 1 for leaf in leaves(f))
+    """The number of values in `f`. A long text counts as several."""
+    size = 0
+    for leaf in leaves(f):
+        if isinstance(leaf, AnyElement):
+            size += 1 + _size(leaf.condition)
+        else:
+            values = leaf.value if isinstance(leaf.value, tuple) else (leaf.value,)
+            size += len(values) + sum(len(v) for v in values if isinstance(v, str)) // _CHARACTERS_PER_VALUE
+    return size
 
 
 def _is_negative(f: Filter) -> bool:
@@ -111,9 +160,9 @@ def _is_negative(f: Filter) -> bool:
 
 
 def _most_that_fit(wanted: list[int], fit: Callable[[list[int]], bool]) -> list[int]:
-    """The longest start of `wanted` that fits, and what else fits once the first that does not is passed over."""
+    """Keep conditions in priority order, skipping up to `_MOST_SKIPPED` that do not fit."""
     kept: list[int] = []
-    for _ in range(_MOST_PASSED_OVER):
+    for _ in range(_MOST_SKIPPED):
         count = bisect_left(range(1, len(wanted) + 1), True, key=lambda n: not fit(kept + wanted[:n]))
         kept, wanted = kept + wanted[:count], wanted[count + 1 :]
     return kept
@@ -122,28 +171,40 @@ def _most_that_fit(wanted: list[int], fit: Callable[[list[int]], bool]) -> list[
 class _Prober(NamedTuple):
     compile: Callable[[Filter], Any]
 
-    def compiles(self, f: Filter) -> bool:
+    def refusal(self, *conditions: Filter) -> FilterError | None:
+        """Why the target does not take these conditions together, if it does not."""
         try:
-            self.compile(f)
-        except (UnsupportedError, LimitError):
-            return False
-        return True
+            self.compile(all_of(*conditions))
+        except (UnsupportedError, LimitError) as error:
+            return error
+        return None
 
-    def weakened(self, f: Filter) -> Filter:
-        """A filter that compiles, and that every row of `f` passes."""
+    def compiles(self, *conditions: Filter) -> bool:
+        return self.refusal(*conditions) is None
+
+    def pushable(self, conditions: list[Filter], suspects: Sequence[int]) -> dict[int, Filter]:
+        """By position, each condition, weakened if it is a suspect and is refused. A lone suspect needs no probe."""
+        pushed = dict(enumerate(conditions))
+        for at in suspects:
+            if len(suspects) == 1 or not self.compiles(conditions[at]):
+                pushed[at] = self._weakened(conditions[at])
+        return pushed
+
+    def _weakened(self, refused: Filter) -> Filter:
+        """A filter that every row of `refused` passes, made of tests that compile."""
+
+        def weakened_test(leaf: FilterLeaf, negated: bool) -> Filter:
+            test = signed(leaf, negated)
+            if test != refused and self.compiles(test):
+                return test
+            if isinstance(leaf, AnyElement):
+                return self._weakened_any(leaf, negated, lambda inner: inner)
+            return all_of(*filter(self.compiles, _implied_by(leaf, negated)))
+
         try:
-            weaker = map_signed(f, self._weakened_test)
+            return map_signed(refused, weakened_test)
         except LimitError:
             return EVERYTHING
-        return all_of(*filter(self.compiles, members_of(And, weaker)))
-
-    def _weakened_test(self, leaf: FilterLeaf, negated: bool) -> Filter:
-        test = signed(leaf, negated)
-        if self.compiles(test):
-            return test
-        if isinstance(leaf, AnyElement):
-            return self._weakened_any(leaf, negated, lambda inner: inner)
-        return all_of(*filter(self.compiles, _implied_by(leaf, negated)))
 
     def _weakened_any(self, leaf: AnyElement, negated: bool, around: Callable[[Filter], Filter]) -> Filter:
         """`around` puts a test back inside the `any`s that enclose this one."""
@@ -160,10 +221,10 @@ class _Prober(NamedTuple):
             return all_of(*filter(self.compiles, map(some, _implied_by(inner, inner_negated))))
 
         if negated:
-            # No element passes the whole, so none passes any one of its alternatives.
+            # `~any(a | b)` is `~any(a) & ~any(b)`.
             options = members_of(Or, map_signed(leaf.condition, signed))
             return all_of(*filter(self.compiles, [~some(option) for option in options]))
-        # One element that passes two tests is an element for each.
+        # `any(a & b)` implies `any(a) & any(b)`.
         return map_signed(leaf.condition, one_test)
 
 
