@@ -18,6 +18,7 @@ from mypy.server.subexpr import get_subexpressions
 from mypy.server.trigger import make_trigger, make_wildcard_trigger
 from mypy.typeops import make_simplified_union, try_getting_instance_fallback
 from mypy.types import (
+    AnyType,
     CallableType,
     Instance,
     NoneType,
@@ -25,6 +26,7 @@ from mypy.types import (
     TupleType,
     Type,
     TypedDictType,
+    TypeOfAny,
     TypeType,
     flatten_nested_unions,
     get_proper_type,
@@ -81,18 +83,20 @@ class _WhereinPlugin(Plugin):
         model = get_proper_type(ctx.type.args[0]) if isinstance(ctx.type, Instance) else None
         if not isinstance(model, Instance | TypedDictType) or not _is_model(model):
             return ctx.default_attr_type
+        assert isinstance(ctx.type, Instance)
+        top = ctx.type.args[1]
         info = model.type if isinstance(model, Instance) else model.fallback.type
         _recheck_when_edited(ctx.api, info, name)
         declared = _declared_fields(model)
         if name not in declared:
             if name in _POINT_TESTS and {"lat", "lon"} <= declared.keys():
-                return self._instance(f"{_STATIC}.{_POINT_TESTS[name]}")
+                return self._instance(f"{_STATIC}.{_POINT_TESTS[name]}", top)
             ctx.api.fail(
                 f'"{info.name}" has no field "{name}". {suggest(name, declared)}', ctx.context, code=ATTR_DEFINED
             )
             return ctx.default_attr_type
         held = declared[name]
-        return self._marked(ctx.default_attr_type if held is None else self._field_for(held), ctx.api, ctx.context)
+        return self._marked(ctx.default_attr_type if held is None else self._field_for(held, top), ctx.api, ctx.context)
 
     def _payload_field(self, ctx: MethodContext) -> Type:
         """The type of `Payload.name`. The overloads leave other kinds of model inside a `Payload` untyped."""
@@ -102,35 +106,43 @@ class _WhereinPlugin(Plugin):
             and result.type.fullname == f"{_STATIC}.UntypedField"
             and isinstance(ctx.type, Instance)
         ):
-            result = self._field_for(ctx.type.args[0])
+            result = self._field_for(ctx.type.args[0], AnyType(TypeOfAny.special_form))
         return self._marked(result, ctx.api, ctx.context)
 
     def _call(self, ctx: MethodContext | FunctionContext) -> Type:
         return self._marked(ctx.default_return_type, ctx.api, ctx.context)
 
-    def _field_for(self, held: Type) -> ProperType:
+    def _field_for(self, held: Type, top: Type) -> ProperType:
         """The field that holds values of the type `held`."""
         members = _without_none(held)
         if len(members) == 1 and isinstance(root := members[0], Instance) and root.type.has_base(_ROOT_MODEL):
             base = next(base for base in root.type.mro if base.fullname == _ROOT_MODEL)
             others = [member for member in flatten_nested_unions([held]) if get_proper_type(member) != root]
-            return self._field_for(make_simplified_union([map_instance_to_supertype(root, base).args[0], *others]))
+            return self._field_for(make_simplified_union([map_instance_to_supertype(root, base).args[0], *others]), top)
         for bases, cls, further in _SCALAR_FIELDS:
             if members and all(_has_base(member, bases) for member in members):
-                return self._instance(f"{_STATIC}.{cls}", make_simplified_union([held, *map(self._instance, further)]))
+                return self._instance(
+                    f"{_STATIC}.{cls}", make_simplified_union([held, *map(self._instance, further)]), top
+                )
         if len(members) == 1 and _is_model(members[0]):
-            return self._fields_of(members[0])
+            return self._fields_of(members[0], top)
         element = self._element_of(members[0]) if len(members) == 1 else None
         if element is not None:
             kinds = _without_none(element)
             if len(kinds) == 1 and _is_model(kinds[0]):
-                return self._instance(f"{_STATIC}.ModelListField", self._fields_of(kinds[0]), held)
+                return self._instance(
+                    f"{_STATIC}.ModelListField",
+                    self._fields_of(kinds[0], self._instance(f"{_STATIC}.ElementOf", kinds[0])),
+                    held,
+                    top,
+                    kinds[0],
+                )
             if all(any(_has_base(kind, bases) for bases, _, _ in _SCALAR_FIELDS) for kind in kinds):
-                return self._instance(f"{_STATIC}.ListField", element, held)
-        return self._instance(f"{_STATIC}.UntypedField")
+                return self._instance(f"{_STATIC}.ListField", element, held, top)
+        return self._instance(f"{_STATIC}.UntypedField", top)
 
-    def _fields_of(self, model: ProperType) -> ProperType:
-        return TypeType(model) if _has_base(model, (_PAYLOAD,)) else self._instance(f"{_STATIC}.Fields", model)
+    def _fields_of(self, model: ProperType, top: Type) -> ProperType:
+        return TypeType(model) if _has_base(model, (_PAYLOAD,)) else self._instance(f"{_STATIC}.Fields", model, top)
 
     def _element_of(self, held: ProperType) -> Type | None:
         if isinstance(held, TupleType):

@@ -7,16 +7,19 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import date, tzinfo
 from decimal import Decimal
 from enum import Enum
-from typing import Any, ClassVar, Generic, Never, Protocol, SupportsFloat, TypeAlias, TypeVar, overload
+from typing import Any, ClassVar, Generic, Never, Protocol, SupportsFloat, TypeAlias, overload
 from uuid import UUID
 
-from typing_extensions import deprecated
+from typing_extensions import TypeVar, deprecated
 
 from wherein.tree.nodes import Filter
 
 _T = TypeVar("_T")
 _T_co = TypeVar("_T_co", covariant=True)
 _Element = TypeVar("_Element")
+_Root = TypeVar("_Root", default=Any)
+"""The model that a field was reached from, and so the model of its filters."""
+_Model = TypeVar("_Model", default=Any)
 
 _Number: TypeAlias = float | Decimal | SupportsFloat
 
@@ -50,126 +53,130 @@ class InsteadOfChainedComparison_UseBetween(_MaybeFalse):  # noqa: N801
     """The mypy plugin's type for `1 < F.a < 5`."""
 
 
-class _Equality(Generic[_T]):
+class ElementOf(Generic[_T]):
+    """The model of a filter inside `any` or `all`. A filter on a field outside the element has another."""
+
+
+class _Equality(Generic[_T, _Root]):
     __hash__: ClassVar[None]  # type: ignore[assignment]
 
     # Without the last overload a checker falls back on `object.__eq__`, and sees a harmless `bool`.
     @overload  # type: ignore[override]
-    def __eq__(self, value: _T, /) -> Filter: ...
+    def __eq__(self, value: _T, /) -> Filter[_Root]: ...
     @overload
     @deprecated("This field never holds a value of that type.")
     def __eq__(self, value: object, /) -> ComparedWithWrongType_FieldHolds[_T]: ...
     def __eq__(self, value: object, /) -> object: ...
 
     @overload  # type: ignore[override]
-    def __ne__(self, value: _T, /) -> Filter: ...
+    def __ne__(self, value: _T, /) -> Filter[_Root]: ...
     @overload
     @deprecated("This field never holds a value of that type.")
     def __ne__(self, value: object, /) -> ComparedWithWrongType_FieldHolds[_T]: ...
     def __ne__(self, value: object, /) -> object: ...
 
 
-class _Ordering(Generic[_T]):
-    def __gt__(self, bound: _T, /) -> Filter: ...
-    def __ge__(self, bound: _T, /) -> Filter: ...
-    def __lt__(self, bound: _T, /) -> Filter: ...
-    def __le__(self, bound: _T, /) -> Filter: ...
+class _Ordering(Generic[_T, _Root]):
+    def __gt__(self, bound: _T, /) -> Filter[_Root]: ...
+    def __ge__(self, bound: _T, /) -> Filter[_Root]: ...
+    def __lt__(self, bound: _T, /) -> Filter[_Root]: ...
+    def __le__(self, bound: _T, /) -> Filter[_Root]: ...
 
 
-class TextIgnoringCase(_Equality[str]):
+class TextIgnoringCase(_Equality[str, _Root]):
     """A string, compared with both sides folded to one letter case."""
 
-    def in_(self, values: ListOf[str]) -> Filter:
+    def in_(self, values: ListOf[str]) -> Filter[_Root]:
         """The field equals one of `values`, in any letter case."""
 
-    def not_in(self, values: ListOf[str]) -> Filter:
+    def not_in(self, values: ListOf[str]) -> Filter[_Root]:
         """The field equals none of `values`, in any letter case."""
 
-    def startswith(self, prefix: str) -> Filter:
+    def startswith(self, prefix: str) -> Filter[_Root]:
         """The field starts with `prefix`, in any letter case."""
 
-    def endswith(self, suffix: str) -> Filter:
+    def endswith(self, suffix: str) -> Filter[_Root]:
         """The field ends with `suffix`, in any letter case."""
 
-    def contains_text(self, text: str) -> Filter:
+    def contains_text(self, text: str) -> Filter[_Root]:
         """The field has `text` in it, in any letter case."""
 
 
-class PlainText(_Equality[str], _Ordering[str]):
+class PlainText(_Equality[str, _Root], _Ordering[str, _Root]):
     """A string, compared by code points and never as an instant."""
 
-    def in_(self, values: ListOf[str]) -> Filter:
+    def in_(self, values: ListOf[str]) -> Filter[_Root]:
         """The field is one of these very strings."""
 
-    def not_in(self, values: ListOf[str]) -> Filter:
+    def not_in(self, values: ListOf[str]) -> Filter[_Root]:
         """The field is none of these very strings."""
 
-    def between(self, lo: str, hi: str) -> Filter:
+    def between(self, lo: str, hi: str) -> Filter[_Root]:
         """The field lies in the range, both ends included."""
 
 
-class ListLength(_Equality[int], _Ordering[int]):
+class ListLength(_Equality[int, _Root], _Ordering[int, _Root]):
     """The number of a list's elements. Null and missing have 0."""
 
-    def between(self, lo: int, hi: int) -> Filter:
+    def between(self, lo: int, hi: int) -> Filter[_Root]:
         """The length lies in the range, both ends included."""
 
 
-class ValueField(_Equality[_T]):
+class ValueField(_Equality[_T, _Root]):
     """A field that is only compared for equality, such as an enum or a UUID."""
 
-    def in_(self, values: ListOf[_T]) -> Filter:
+    def in_(self, values: ListOf[_T]) -> Filter[_Root]:
         """The field equals one of `values`."""
 
-    def not_in(self, values: ListOf[_T]) -> Filter:
+    def not_in(self, values: ListOf[_T]) -> Filter[_Root]:
         """The field equals none of `values`."""
 
 
-class BoolField(ValueField[_T], Filter):
+class BoolField(ValueField[_T, _Root], Filter[_Root]):
     """A bool field. By itself it is the filter `field == True`."""
 
 
-class StringField(ValueField[_T]):
+class StringField(ValueField[_T, _Root]):
     """A string field."""
 
-    def startswith(self, prefix: str) -> Filter:
+    def startswith(self, prefix: str) -> Filter[_Root]:
         """The field starts with `prefix`, in the same letter case."""
 
-    def endswith(self, suffix: str) -> Filter:
+    def endswith(self, suffix: str) -> Filter[_Root]:
         """The field ends with `suffix`, in the same letter case."""
 
-    def contains_text(self, text: str) -> Filter:
+    def contains_text(self, text: str) -> Filter[_Root]:
         """The field has `text` in it, in the same letter case."""
 
-    def ignore_case(self) -> TextIgnoringCase:
+    def ignore_case(self) -> TextIgnoringCase[_Root]:
         """Compare in any letter case: `F.email.ignore_case() == "Ada@Example.com"`."""
 
-    def as_text(self) -> PlainText:
+    def as_text(self) -> PlainText[_Root]:
         """Compare and order by code points: `F.name.as_text() >= "M"`."""
 
 
-class NumberField(ValueField[_T], _Ordering[_Number]):
+class NumberField(ValueField[_T, _Root], _Ordering[_Number, _Root]):
     """A number field."""
 
-    def between(self, lo: _Number, hi: _Number) -> Filter:
+    def between(self, lo: _Number, hi: _Number) -> Filter[_Root]:
         """The field lies in the range, both ends included."""
 
 
-class DateField(ValueField[_T], _Ordering[date]):
+class DateField(ValueField[_T, _Root], _Ordering[date, _Root]):
     """A `date` or `datetime` field."""
 
-    def between(self, lo: date, hi: date) -> Filter:
+    def between(self, lo: date, hi: date) -> Filter[_Root]:
         """The field lies in the range, both ends included."""
 
-    def during(self, first: date | str, last: date | str | None = None, zone: tzinfo | str = ...) -> Filter:
+    def during(self, first: date | str, last: date | str | None = None, zone: tzinfo | str = ...) -> Filter[_Root]:
         """The field is within these whole days, the last included. The days are UTC's unless a `zone` is given."""
 
 
-class _AnyList(_Equality[_T]):
-    def is_empty(self) -> Filter:
+class _AnyList(_Equality[_T, _Root]):
+    def is_empty(self) -> Filter[_Root]:
         """The field is `[]`, null or missing."""
 
-    def length(self) -> ListLength:
+    def length(self) -> ListLength[_Root]:
         """Compare the number of elements: `F.tags.length() >= 2`."""
 
 
@@ -177,149 +184,183 @@ class _Of(Generic[_T_co]):
     """`Field` and `ListField` are invariant; their overloads choose by this covariant base."""
 
 
-class ListField(_AnyList[_T], _Of[_Element], Generic[_Element, _T]):
+_Test: TypeAlias = Callable[[_T], Filter[ElementOf[_Element]]]
+"""The function that `any` takes: from the element as a field, to a filter on it."""
+
+
+class ListField(_AnyList[_T, _Root], _Of[_Element], Generic[_Element, _T, _Root]):
     """A list of plain values."""
 
-    def contains(self, value: _Element) -> Filter:
+    def contains(self, value: _Element) -> Filter[_Root]:
         """The list has an element equal to `value`."""
 
-    def contains_any(self, values: ListOf[_Element]) -> Filter:
+    def contains_any(self, values: ListOf[_Element]) -> Filter[_Root]:
         """The list has an element equal to one of `values`."""
 
-    def contains_all(self, values: ListOf[_Element]) -> Filter:
+    def contains_all(self, values: ListOf[_Element]) -> Filter[_Root]:
         """The list holds each of `values`."""
 
     @overload
-    def any(self: _Of[bool | None], condition: Callable[[BoolField[_Element]], Filter]) -> Filter: ...
-    @overload
-    def any(self: _Of[str | None], condition: Callable[[StringField[_Element]], Filter]) -> Filter: ...
-    @overload
-    def any(self: _Of[int | None], condition: Callable[[NumberField[_Element]], Filter]) -> Filter: ...
+    def any(
+        self: _Of[bool | None], condition: _Test[BoolField[_Element, ElementOf[_Element]], _Element]
+    ) -> Filter[_Root]: ...
     @overload
     def any(
-        self: _Of[float | Decimal | None], condition: Callable[[NumberField[_Element | float | Decimal]], Filter]
-    ) -> Filter: ...
+        self: _Of[str | None], condition: _Test[StringField[_Element, ElementOf[_Element]], _Element]
+    ) -> Filter[_Root]: ...
     @overload
-    def any(self: _Of[date | None], condition: Callable[[DateField[_Element | date]], Filter]) -> Filter: ...
+    def any(
+        self: _Of[int | None], condition: _Test[NumberField[_Element, ElementOf[_Element]], _Element]
+    ) -> Filter[_Root]: ...
     @overload
-    def any(self, condition: Callable[[ValueField[_Element]], Filter]) -> Filter: ...
-    def any(self, condition: Callable[[Any], Filter]) -> Filter:
+    def any(
+        self: _Of[float | Decimal | None],
+        condition: _Test[NumberField[_Element | float | Decimal, ElementOf[_Element]], _Element],
+    ) -> Filter[_Root]: ...
+    @overload
+    def any(
+        self: _Of[date | None], condition: _Test[DateField[_Element | date, ElementOf[_Element]], _Element]
+    ) -> Filter[_Root]: ...
+    @overload
+    def any(self, condition: _Test[ValueField[_Element, ElementOf[_Element]], _Element]) -> Filter[_Root]: ...
+    def any(self, condition: Callable[[Any], Filter]) -> Filter[_Root]:
         """One element that is not null passes `condition`: `F.sizes.any(lambda size: size > 3)`."""
 
     all = any
     """No element fails `condition`, so it is true on `[]`, null and missing."""
 
 
-class ModelListField(_AnyList[_T], Generic[_Element, _T]):
+class ModelListField(_AnyList[_T, _Root], Generic[_Element, _T, _Root, _Model]):
     """A list of objects."""
 
-    def any(self, condition: Callable[[_Element], Filter]) -> Filter:
+    def any(self, condition: _Test[_Element, _Model]) -> Filter[_Root]:
         """One element passes the whole of `condition`."""
 
-    def all(self, condition: Callable[[_Element], Filter]) -> Filter:
+    def all(self, condition: _Test[_Element, _Model]) -> Filter[_Root]:
         """No element fails `condition`, so it is true on `[]`, null and missing."""
 
 
 _Bound: TypeAlias = _Number | date | str | Enum
 
 
-class UntypedField(Filter, _Ordering[_Bound]):
+class UntypedField(Filter[_Root], _Ordering[_Bound, _Root]):
     """A field of which nothing is known: it takes any name below it, and any value."""
 
     __hash__: ClassVar[None]  # type: ignore[assignment]
     __iter__: ClassVar[None]
 
-    def __eq__(self, value: object, /) -> Filter: ...  # type: ignore[override]
-    def __ne__(self, value: object, /) -> Filter: ...  # type: ignore[override]
-    def __getattr__(self, name: str) -> "UntypedField": ...
-    def __getitem__(self, name: str | tuple[str, ...]) -> "UntypedField": ...
+    def __eq__(self, value: object, /) -> Filter[_Root]: ...  # type: ignore[override]
+    def __ne__(self, value: object, /) -> Filter[_Root]: ...  # type: ignore[override]
+    def __getattr__(self, name: str) -> "UntypedField[_Root]": ...
+    def __getitem__(self, name: str | tuple[str, ...]) -> "UntypedField[_Root]": ...
 
-    in_: "_TakesValues"
-    not_in: "_TakesValues"
-    contains_any: "_TakesValues"
-    contains_all: "_TakesValues"
-    contains: "_TakesValue"
-    between: "_TakesRange"
-    is_empty: "_TakesNothing"
-    startswith: "_TakesPrefix"
-    contains_text: "_TakesText"
-    endswith: "_TakesSuffix"
-    during: "_TakesDays"
-    near: "TakesCircle"
-    in_box: "TakesBox"
-    ignore_case: "_Gives[TextIgnoringCase]"
-    as_text: "_Gives[PlainText]"
-    length: "_Gives[ListLength]"
-    any: "_TakesCondition"
-    all: "_TakesCondition"
-    to_dict: "_GivesDict"
-
-
-class _TakesValues(UntypedField):
-    def __call__(self, values: ListOf[object]) -> Filter: ...
+    in_: "_TakesValues[_Root]"
+    not_in: "_TakesValues[_Root]"
+    contains_any: "_TakesValues[_Root]"
+    contains_all: "_TakesValues[_Root]"
+    contains: "_TakesValue[_Root]"
+    between: "_TakesRange[_Root]"
+    is_empty: "_TakesNothing[_Root]"
+    startswith: "_TakesPrefix[_Root]"
+    contains_text: "_TakesText[_Root]"
+    endswith: "_TakesSuffix[_Root]"
+    during: "_TakesDays[_Root]"
+    near: "TakesCircle[_Root]"
+    in_box: "TakesBox[_Root]"
+    ignore_case: "_Gives[TextIgnoringCase[_Root], _Root]"
+    as_text: "_Gives[PlainText[_Root], _Root]"
+    length: "_Gives[ListLength[_Root], _Root]"
+    any: "_TakesCondition[_Root]"
+    all: "_TakesCondition[_Root]"
+    to_dict: "_GivesDict[_Root]"
 
 
-class _TakesValue(UntypedField):
-    def __call__(self, value: object) -> Filter: ...
+class _TakesValues(UntypedField[_Root]):
+    def __call__(self, values: ListOf[object]) -> Filter[_Root]: ...
 
 
-class _TakesRange(UntypedField):
-    def __call__(self, lo: _Bound, hi: _Bound) -> Filter: ...
+class _TakesValue(UntypedField[_Root]):
+    def __call__(self, value: object) -> Filter[_Root]: ...
 
 
-class _TakesNothing(UntypedField):
-    def __call__(self) -> Filter: ...
+class _TakesRange(UntypedField[_Root]):
+    def __call__(self, lo: _Bound, hi: _Bound) -> Filter[_Root]: ...
 
 
-class _TakesPrefix(UntypedField):
-    def __call__(self, prefix: str) -> Filter: ...
+class _TakesNothing(UntypedField[_Root]):
+    def __call__(self) -> Filter[_Root]: ...
 
 
-class _TakesSuffix(UntypedField):
-    def __call__(self, suffix: str) -> Filter: ...
+class _TakesPrefix(UntypedField[_Root]):
+    def __call__(self, prefix: str) -> Filter[_Root]: ...
 
 
-class _TakesDays(UntypedField):
-    def __call__(self, first: date | str, last: date | str | None = None, zone: tzinfo | str = ...) -> Filter: ...
+class _TakesSuffix(UntypedField[_Root]):
+    def __call__(self, suffix: str) -> Filter[_Root]: ...
 
 
-class TakesCircle(UntypedField):
+class _TakesDays(UntypedField[_Root]):
+    def __call__(
+        self, first: date | str, last: date | str | None = None, zone: tzinfo | str = ...
+    ) -> Filter[_Root]: ...
+
+
+class TakesCircle(UntypedField[_Root]):
     """`near`."""
 
-    def __call__(self, *, lat: _Number, lon: _Number, km: _Number) -> Filter:
+    def __call__(self, *, lat: _Number, lon: _Number, km: _Number) -> Filter[_Root]:
         """The field is an object whose `lat` and `lon` lie within `km` of this point."""
 
 
-class TakesBox(UntypedField):
+class TakesBox(UntypedField[_Root]):
     """`in_box`."""
 
-    def __call__(self, *, south: _Number, west: _Number, north: _Number, east: _Number) -> Filter:
+    def __call__(self, *, south: _Number, west: _Number, north: _Number, east: _Number) -> Filter[_Root]:
         """The field is an object whose `lat` and `lon` lie in the box. `west > east` crosses the date line."""
 
 
-class _Gives(UntypedField, Generic[_T_co]):
+class _Gives(UntypedField[_Root], Generic[_T_co, _Root]):
     def __call__(self) -> _T_co: ...
 
 
-class _TakesText(UntypedField):
-    def __call__(self, text: str) -> Filter: ...
+class _TakesText(UntypedField[_Root]):
+    def __call__(self, text: str) -> Filter[_Root]: ...
 
 
-class _TakesCondition(UntypedField):
-    def __call__(self, condition: Callable[[UntypedField], Filter]) -> Filter: ...
+class _TakesCondition(UntypedField[_Root]):
+    def __call__(self, condition: Callable[[UntypedField], Filter]) -> Filter[_Root]: ...
 
 
-class _GivesDict(UntypedField):
+class _GivesDict(UntypedField[_Root]):
     def __call__(self, *, extended: bool = False) -> dict[str, Any]: ...
 
 
-class Fields(Generic[_T_co]):
+class ObjectField(Generic[_Root]):
+    """A document, or an object inside one. It has no public attribute, which leaves every name to the model."""
+
+    __hash__: ClassVar[None]  # type: ignore[assignment]
+
+    def __getitem__(self, name: str | tuple[str, ...]) -> UntypedField[_Root]: ...
+    def __eq__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
+    def __ne__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
+
+
+class Fields(ObjectField[_Root], Generic[_T_co, _Root]):
     """The fields of a class that is not a `Payload`. They are untyped unless the mypy plugin is on."""
 
-    def __getattr__(self, name: str) -> UntypedField: ...
-    def __getitem__(self, name: str | tuple[str, ...]) -> UntypedField: ...
-    def __eq__(self, value: None, /) -> Filter: ...  # type: ignore[override]
-    def __ne__(self, value: None, /) -> Filter: ...  # type: ignore[override]
+    def __getattr__(self, name: str) -> UntypedField[_Root]: ...
+
+
+class MapField(Generic[_T_co, _Root]):
+    """A `dict[str, X]`. Each key is a field of type `X | None`."""
+
+    __hash__: ClassVar[None]  # type: ignore[assignment]
+    __iter__: ClassVar[None]
+
+    def __getattr__(self, key: str) -> _T_co: ...
+    def __getitem__(self, key: str | tuple[str]) -> _T_co: ...
+    def __eq__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
+    def __ne__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
 
 
 class IsPayload(Protocol[_T_co]):

@@ -20,6 +20,8 @@ from wherein.tree.paths import Path, label, to_path, within_length
 from wherein.tree.values import Value
 
 if TYPE_CHECKING:
+    from typing_extensions import TypeForm
+
     from wherein.dsl.static import Fields, IsPayload
 
 _P = TypeVar("_P", bound="IsPayload[Any]")
@@ -164,8 +166,10 @@ def _root(model: Model) -> TypedModel:
 @overload
 def fields(cls: type[_P]) -> type[_P]: ...  # type: ignore[overload-overlap]
 @overload
-def fields(cls: type[_M]) -> Fields[_M]: ...
-def fields(cls: type) -> object:
+def fields(cls: type[_M]) -> Fields[_M, _M]: ...
+@overload
+def fields(cls: TypeForm[_M]) -> Fields[_M, _M]: ...
+def fields(cls: Any) -> object:
     """The typed counterpart of `F`, for a `Payload`, attrs, dataclass, pydantic or TypedDict class.
 
     >>> from typing import TypedDict

@@ -1,5 +1,6 @@
 """Building filters in their simplest form: flattened, with the constants folded away."""
 
+from wherein.tree.filter import M
 from wherein.tree.hints import Hint
 from wherein.tree.limits import Budget
 from wherein.tree.long_names import NameBudget
@@ -26,7 +27,7 @@ ANY_SCALAR: Filter = trusted_comparison((), "not in", (), None)
 """Inside `any`, what every scalar passes. `EVERYTHING` there is about objects."""
 
 
-def all_of(*filters: Filter | None) -> Filter:
+def all_of(*filters: Filter[M] | None) -> Filter[M]:
     """True when every filter is. `None` is skipped; with no filter left, this is `EVERYTHING`.
 
     >>> from wherein import F
@@ -36,7 +37,7 @@ def all_of(*filters: Filter | None) -> Filter:
     return group(And, [f for f in filters if f is not None])
 
 
-def any_of(*filters: Filter | None) -> Filter:
+def any_of(*filters: Filter[M] | None) -> Filter[M]:
     """True when at least one filter is. `None` is skipped; with no filter left, this is `NOTHING`.
 
     >>> from wherein import F
@@ -46,7 +47,7 @@ def any_of(*filters: Filter | None) -> Filter:
     return group(Or, [f for f in filters if f is not None])
 
 
-def none_of(*filters: Filter | None) -> Filter:
+def none_of(*filters: Filter[M] | None) -> Filter[M]:
     """True when no filter is. `None` is skipped; with no filter left, this is `EVERYTHING`.
 
     >>> from wherein import F

@@ -2,18 +2,33 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic
 
 from wherein.tree import traps
 
 if TYPE_CHECKING:
-    from typing_extensions import deprecated
+    from typing_extensions import TypeVar, deprecated
+
+    _Model_contra = TypeVar("_Model_contra", contravariant=True, default=Any)
+    M = TypeVar("M", default=Any)
+    """A filter's model, in the signatures that pass it on."""
+
+    class NoTruthValue_UseAmpersandPipeTilde:  # noqa: N801 - It is read as a sentence, in an error.
+        """No filter is one, so a checker that looks at `__bool__`'s `self` refuses `and`, `or` and `not`."""
+
+else:
+    # Only checkers need the defaults, and typing_extensions is slow to import.
+    from typing import TypeVar
+
+    _Model_contra, M = TypeVar("_Model_contra", contravariant=True), TypeVar("M")
 
 MYPY = False  # mypy alone takes this name for true.
 
 
-class Filter:
+class Filter(Generic[_Model_contra]):
     """A condition on a document. Join filters with `&`, `|` and `~`.
+
+    To a type checker, `Filter[Product]` is a filter on that model's fields. A bare `Filter` suits any model.
 
     >>> from wherein import F
     >>> (F.age >= 18) & ~F.banned
@@ -31,18 +46,23 @@ class Filter:
         """
         return self._node().to_dict(extended=extended)
 
-    def __and__(self, other: Filter) -> Filter:
+    def __and__(self: Filter[M], other: Filter[M]) -> Filter[M]:
         return self._node() & other
 
-    def __or__(self, other: Filter) -> Filter:
+    def __or__(self: Filter[M], other: Filter[M]) -> Filter[M]:
         return self._node() | other
 
-    def __invert__(self) -> Filter:
+    def __invert__(self) -> Filter[_Model_contra]:
         return ~self._node()
 
     def _node(self) -> Filter:
         """This filter as a node: a bare field is not one yet."""
         raise NotImplementedError
+
+    if TYPE_CHECKING:
+        # pyright needs these to join a filter on a base class with one on its subclass.
+        def __rand__(self: Filter[M], other: Filter[M]) -> Filter[M]: ...
+        def __ror__(self: Filter[M], other: Filter[M]) -> Filter[M]: ...
 
     if not TYPE_CHECKING:
         # Hidden from type checkers, so that these mistakes stay static errors too.
@@ -55,4 +75,4 @@ class Filter:
     elif not MYPY:
         # mypy would stop checking the code after `if f:`; its plugin reports these instead.
         @deprecated("A filter has no truth value: write a & b, a | b, ~a, and F.a.between(lo, hi).")
-        def __bool__(self) -> bool: ...
+        def __bool__(self: NoTruthValue_UseAmpersandPipeTilde) -> NoTruthValue_UseAmpersandPipeTilde: ...

@@ -1,0 +1,40 @@
+"""`ModelType[M]`, the annotation of a `model=` argument: a class, or a union of classes however it is spelled.
+
+Checkers have no common name for a union as a value. `TypeForm` is meant to be one, but beside `| None` it makes mypy
+refuse `A | B`, and makes pyright read a missing model as `None`.
+"""
+
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
+
+from wherein.tree.filter import M
+
+MYPY = False  # mypy alone takes this name for true.
+
+if TYPE_CHECKING:
+    from typing import _SpecialForm
+
+    from typing_extensions import TypeAliasType
+
+    _T_co = TypeVar("_T_co", covariant=True)
+
+    class _Union(Protocol[_T_co]):
+        @property
+        def __args__(self) -> tuple[_T_co, ...]: ...
+
+    # ty works this condition out. pyright does not, and takes the last definition.
+    if MYPY or 1 + 1 == 2:
+
+        class _Annotated(Protocol):
+            @property
+            def __metadata__(self) -> Any: ...
+
+    else:
+
+        class _Annotated(Protocol):
+            """To pyright, `Annotated[...]` has only the members of any object."""
+
+            __dict__: dict[str, Any]
+
+    ModelType: TypeAlias = type[M] | _Union[M] | _Annotated | _SpecialForm | TypeAliasType
+else:
+    ModelType = type[M]
