@@ -58,6 +58,8 @@ def test_no_modules_import_each_other():
         parts: {module_of(tuple(inside)) for package, *inside in imported_by(parts) if package == "wherein"} - {None}
         for parts in MODULES
     }
+    # A struct holds a model, whose fields hold types. Only type checkers import that way round.
+    needs["schema", "types"].remove(("schema", "models"))
     assert needs["layouts", "layout"]
     TopologicalSorter(needs).prepare()
 

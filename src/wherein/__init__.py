@@ -14,6 +14,7 @@ from wherein.memory.predicates import predicate
 from wherein.memory.queries import facets, matches, select
 from wherein.schema.dump import dump
 from wherein.schema.json_schema import json_schema
+from wherein.schema.stored_names import StoredAs
 from wherein.tree.building import all_of, any_of, none_of
 from wherein.tree.limits import Limits
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, AnyElement, Comparison, Filter, Not, Or
@@ -65,6 +66,7 @@ __all__ = [
     "Or",
     "ParseError",
     "Payload",
+    "StoredAs",
     "UnsupportedError",
     "all_of",
     "any_of",

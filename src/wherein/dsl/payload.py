@@ -27,7 +27,7 @@ import attrs
 from wherein.dsl.typed import fields
 from wherein.errors import FieldError, MisuseError, quote, suggest
 from wherein.schema.classes import LOCAL_NAMES, STORED_NAME, FieldMarker, evaluate
-from wherein.schema.shapes import model_of
+from wherein.schema.models import model_of
 from wherein.tree.values import is_instance_of
 
 _T = TypeVar("_T")

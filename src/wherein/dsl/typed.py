@@ -13,7 +13,8 @@ from wherein.dsl.untyped import Untyped
 from wherein.dsl.views import FieldView, UncalledView
 from wherein.errors import MisuseError, UnknownFieldError, quote
 from wherein.schema.checks import holds_days, holds_scalars, kind_name, operators_for, written_operand
-from wherein.schema.shapes import Model, ModelField, Shape, model_of
+from wherein.schema.models import Model, ModelField, model_of
+from wherein.schema.types import Struct, Type
 from wherein.tree.nodes import Filter
 from wherein.tree.operators import VIEWS, Operator
 from wherein.tree.paths import Path, label, to_path, within_length
@@ -32,10 +33,10 @@ _ORDERED_TYPES = {"int": (int, float), "float": (int, float), "instant": (date,)
 
 class _Typed(Reference):
     __slots__ = ("_scope", "_shape")
-    _shape: Shape
+    _shape: Type
     _scope: tuple[Path, ...]
 
-    def __init__(self, shape: Shape, path: Path, scope: tuple[Path, ...]) -> None:
+    def __init__(self, shape: Type, path: Path, scope: tuple[Path, ...]) -> None:
         kind = shape.kind if shape.choices is None and shape.written_as is None else "unknown"
         self._place(path, shape.hint(scope), _EQUAL_TYPES.get(kind, ()), _ORDERED_TYPES.get(kind, ()))
         self._fill(_shape=shape, _scope=scope)
@@ -113,7 +114,7 @@ class TypedModel(_Typed):
         return self._shape.model
 
     def _child(self, field: ModelField) -> Reference:
-        return _reference(field.shape, within_length((*self._path, field.stored)), self._scope)
+        return _reference(field.type, within_length((*self._path, field.stored)), self._scope)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
@@ -125,7 +126,7 @@ class TypedModel(_Typed):
             raise model.no_name(name)
         field = model.by_name[name]
         # A forward reference is tried again until the class that it names exists.
-        return self._child(field) if field.shape.unresolved else self._remember(name, self._child(field))
+        return self._child(field) if field.type.unresolved else self._remember(name, self._child(field))
 
     def __getitem__(self, name: str | tuple[str, ...]) -> Any:
         key, *rest = to_path(name)
@@ -148,19 +149,19 @@ class TypedModel(_Typed):
     __and__ = __or__ = __rand__ = __ror__ = __invert__ = _Typed._not_a_condition
 
 
-def _reference(shape: Shape, path: Path, scope: tuple[Path, ...]) -> Reference:
+def _reference(shape: Type, path: Path, scope: tuple[Path, ...]) -> Reference:
     if shape.untyped:
         return Untyped(path, shape.hint(scope))
     return (TypedValue if shape.model is None else TypedModel)(shape, path, scope)
 
 
 def _unpickle_model(cls: type, optional: bool, path: Path, scope: tuple[Path, ...]) -> TypedModel:
-    return TypedModel(model_of(cls).shape._replace(optional=optional), path, scope)
+    return TypedModel(Struct(model_of(cls), optional=optional), path, scope)
 
 
 @lru_cache(maxsize=1024)
 def _root(model: Model) -> TypedModel:
-    return TypedModel(model.shape, (), ())
+    return TypedModel(model.type, (), ())
 
 
 @overload

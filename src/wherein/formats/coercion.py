@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from wherein.errors import FieldError, quote
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Scalar, Type
 from wherein.tree.folding import fold
 from wherein.tree.instants import read_instant
 from wherein.tree.operands import BOUND, COUNT, TEXT, TEXTS, TRUE
@@ -32,7 +32,7 @@ _DAY_AND_TIME = (
 )
 
 
-def coerced(field: Shape, operator: Operator, value: Any) -> object:
+def coerced(field: Type, operator: Operator, value: Any) -> object:
     """The operand that `value` spells. What spells none is returned as it is, for the usual checks to refuse."""
     operand = TABLE[operator].operand
     if operand is BOUND and (value is None or (isinstance(value, str) and not value.strip())):
@@ -40,18 +40,18 @@ def coerced(field: Shape, operator: Operator, value: Any) -> object:
     if operand.parts and isinstance(value, Mapping) and len(value) == len(operand.parts):
         return {name: _number(part) for name, part in value.items()}
     if operand.parts or operand is COUNT:
-        scalar = Shape("float")
+        scalar: Type = Scalar("float")
     elif operand is TEXT or operand is TEXTS:
-        scalar = Shape("str")
+        scalar = Scalar("str")
     else:
-        scalar = Shape("bool") if operand is TRUE else field.element or field
+        scalar = Scalar("bool") if operand is TRUE else field.element or field
     if is_collection(value):
         return [_scalar(scalar, item) for item in value]
     # A form sends one ticked box as a single value.
     return [_scalar(scalar, value)] if operand.many and value is not None else _scalar(scalar, value)
 
 
-def _scalar(shape: Shape, value: object) -> object:
+def _scalar(shape: Type, value: object) -> object:
     if isinstance(value, str) and shape.choices is not None:
         choice = _choice(shape, value)
         if choice is not None:
@@ -85,7 +85,7 @@ def _as_dumped(cls: type, text: str) -> object:
         return text
 
 
-def _choice(shape: Shape, text: str) -> str | None:
+def _choice(shape: Type, text: str) -> str | None:
     choices = [choice for choice in shape.choices or () if isinstance(choice, str)]
     if text in choices:
         return text

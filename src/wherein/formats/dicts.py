@@ -15,7 +15,7 @@ from wherein.formats.parser_steps import (
     root_shape,
 )
 from wherein.schema.checks import holds_scalars, require_stored_kind
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Type
 from wherein.tree.building import any_element
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Comparison, Filter, Or, group
@@ -64,7 +64,7 @@ class DictReader:
         self._coerce = coerce
         self._saw_element = False  # Whether the `any` being read tests the element itself.
 
-    def read(self, d: object, shape: Shape | None) -> Filter:
+    def read(self, d: object, shape: Type | None) -> Filter:
         """The filter for `d`."""
         try:
             return EVERYTHING if d is None else self._whole(d, 1, shape, True)
@@ -79,13 +79,13 @@ class DictReader:
         """What NOT means over several conditions. A store that reads it otherwise overrides this."""
         return ~group(And, members)
 
-    def _whole(self, d: object, depth: int, shape: Shape | None, top: bool) -> Filter:
+    def _whole(self, d: object, depth: int, shape: Type | None, top: bool) -> Filter:
         """A filter where `{}` is allowed: the whole input, or the value of an `any`. `top` is false inside `any`."""
         if (type(d) is dict or isinstance(d, Mapping)) and not d:
             return EVERYTHING
         return self._filter(d, depth, shape, top)
 
-    def _filter(self, d: Any, depth: int, shape: Shape | None, top: bool) -> Filter:
+    def _filter(self, d: Any, depth: int, shape: Type | None, top: bool) -> Filter:
         try:
             if type(d) is not dict and not isinstance(d, Mapping):
                 raise _not_a_dict(d)
@@ -95,7 +95,7 @@ class DictReader:
         except FilterError as error:
             raise MisplacedError(error) from None
 
-    def _group(self, d: Mapping[Any, Any], depth: int, shape: Shape | None, top: bool) -> Filter:
+    def _group(self, d: Mapping[Any, Any], depth: int, shape: Type | None, top: bool) -> Filter:
         operator, conditions = d.get("operator"), d["conditions"]
         if len(d) != 2 or type(operator) is not str or operator not in _LOGIC or type(conditions) is not list:
             operator = self._unusual_group(d)
@@ -125,7 +125,7 @@ class DictReader:
             raise MisplacedError(problem, "conditions")
         return operator
 
-    def _comparison(self, d: Mapping[Any, Any], depth: int, shape: Shape | None, top: bool) -> Filter:
+    def _comparison(self, d: Mapping[Any, Any], depth: int, shape: Type | None, top: bool) -> Filter:
         if len(d) != 3 or "field" not in d or "operator" not in d or "value" not in d:
             if _is_meant_as_group(d):
                 raise _wrong_keys(d, _GROUP_KEYS)
@@ -161,7 +161,7 @@ class DictReader:
         except FilterError as error:
             raise MisplacedError(error, key) from None
 
-    def _declared_test(self, path: Path, operator: Operator, value: object, shape: Shape) -> Filter:
+    def _declared_test(self, path: Path, operator: Operator, value: object, shape: Type) -> Filter:
         f = read_condition(path, operator, value, self._budget, shape, self._coerce)
         # Stored dicts may hold these two, which can be true on a mapping: for null, and for a date kept as text.
         can_be_true = operator == "is empty" or (operator in ORDERINGS and not isinstance(value, int | float))
@@ -172,7 +172,7 @@ class DictReader:
                 raise error._about(path) from None
         return f
 
-    def _any(self, path: Path, d: object, depth: int, shape: Shape | None) -> Filter:
+    def _any(self, path: Path, d: object, depth: int, shape: Type | None) -> Filter:
         element, field = element_shape(path, shape), None if shape is None else shape.at(path)
         if field is not None:
             require_stored_kind(field, path, "any")
@@ -186,7 +186,7 @@ class DictReader:
         self._saw_element = outside
         return any_element(path, inner, None if field is None else field.hint(), of_scalars=of_scalars)
 
-    def _borrowed(self, path: Path, name: Borrowed, value: object, shape: Shape | None) -> Filter:
+    def _borrowed(self, path: Path, name: Borrowed, value: object, shape: Type | None) -> Filter:
         def test(operator: Operator, operand: object) -> Filter:
             if shape is None:
                 return read_condition(path, operator, operand, self._budget, None)

@@ -10,7 +10,8 @@ from wherein.errors import FieldError, FilterError, ParseError, quote
 from wherein.formats.list_fields import ListFields, Lists, read_on_values
 from wherein.formats.operator_advice import operator_advice
 from wherein.formats.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
-from wherein.schema.shapes import Shape, model_of
+from wherein.schema.models import model_of
+from wherein.schema.types import Type
 from wherein.tree.instants import read_instant
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
 from wherein.tree.nodes import EVERYTHING, And, Filter, Or, group
@@ -95,7 +96,7 @@ def _prefixed(prefix: Path, path: Path) -> Path:
 @attrs.define
 class _LegacyReader:
     _prefix: Path
-    _shape: Shape | None
+    _shape: Type | None
     _coerce: bool
     _lists: ListFields
     _not_means: str | None
@@ -191,7 +192,7 @@ def _holds_conditions(value: object) -> bool:
     return isinstance(value, Mapping)
 
 
-def _is_ordered_as_text(bound: object, field: Shape | None) -> bool:
+def _is_ordered_as_text(bound: object, field: Type | None) -> bool:
     if not isinstance(bound, str):
         return False
     if field is None or (field.element or field).untyped:

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias
 
 from wherein.errors import FieldError, FilterError, quote
 from wherein.formats.parser_steps import element_shape, read_condition
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Type
 from wherein.tree.building import all_of, any_element, any_of
 from wherein.tree.limits import Budget
 from wherein.tree.nodes import Filter
@@ -32,7 +32,7 @@ class ListFields:
         except FieldError as error:
             raise FilterError(f"lists= takes the names of fields, or True, not {quote(lists)}. {error}") from None
 
-    def holds(self, path: Path, field: Shape | None) -> Holds:
+    def holds(self, path: Path, field: Type | None) -> Holds:
         """What the field holds. `path` starts at the document, and `field` is the model's shape for it."""
         if path in self.paths or (field is not None and field.element is not None):
             return "list"
@@ -41,7 +41,7 @@ class ListFields:
 
 
 def read_on_values(
-    path: Path, tests: _Tests, holds: Holds, budget: Budget, shape: Shape | None, coerce: bool = False
+    path: Path, tests: _Tests, holds: Holds, budget: Budget, shape: Type | None, coerce: bool = False
 ) -> Filter:
     """The filter that the field's value, or one element of its list, passes all of `tests`.
 
@@ -55,7 +55,7 @@ def read_on_values(
     return any_of(*alternatives)
 
 
-def _on_elements(path: Path, tests: _Tests, budget: Budget, shape: Shape | None, coerce: bool) -> Filter:
+def _on_elements(path: Path, tests: _Tests, budget: Budget, shape: Type | None, coerce: bool) -> Filter:
     match tests:
         case [("==", value)]:
             return read_condition(path, "contains any", [value], budget, shape, coerce)

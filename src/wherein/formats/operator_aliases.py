@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias, assert_never, get_args
 
 from wherein.errors import FieldError, ParseError, quote
 from wherein.schema.checks import as_stored, holds_days
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Type
 from wherein.tree.building import all_of, each_contained
 from wherein.tree.days import day_range
 from wherein.tree.instants import read_instant
@@ -26,7 +26,7 @@ Test: TypeAlias = Callable[[Operator, object], Filter]
 _LIKE_PATTERN = r"(?s)(%*+)((?:[^\\%_]|\\.)*+)(%*+)"
 
 
-def read_borrowed(name: Borrowed, value: Any, test: Test, field: Shape | None, budget: Budget) -> Filter:
+def read_borrowed(name: Borrowed, value: Any, test: Test, field: Type | None, budget: Budget) -> Filter:
     """The filter for the operator `name`. `field` is what a model says of the field."""
     match name:
         case "between":
@@ -56,7 +56,7 @@ def read_borrowed(name: Borrowed, value: Any, test: Test, field: Shape | None, b
             assert_never(name)
 
 
-def _during(value: object, test: Test, field: Shape | None) -> Filter:
+def _during(value: object, test: Test, field: Type | None) -> Filter:
     days = {"first": value} if not isinstance(value, Mapping) else value
     if isinstance(value, list | tuple) and len(value) == 2:
         days = {"first": value[0], "last": value[1]}
@@ -71,7 +71,7 @@ def _during(value: object, test: Test, field: Shape | None) -> Filter:
     return all_of(test(">=", start), None if end is None else test("<", end))
 
 
-def _contains(value: object, test: Test, field: Shape | None) -> Filter:
+def _contains(value: object, test: Test, field: Type | None) -> Filter:
     if field is None or (as_stored(field).untyped and not field.is_mapping):
         raise ParseError(
             "'contains' has two meanings. Write 'contains any' with a list of values for a list's elements, "

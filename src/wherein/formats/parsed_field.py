@@ -14,7 +14,7 @@ from wherein.formats.parser_steps import read_condition
 from wherein.formats.text_tokens import METHODS_AS_WORDS
 from wherein.schema.checks import as_stored, holds_days, kind_name, operators_for, require_stored_kind
 from wherein.schema.only import is_partial
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Type
 from wherein.tree.limits import Budget
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.operators import BY_METHOD, ORDERINGS, TABLE, Operator, Row, View
@@ -30,10 +30,10 @@ class ParsedField(Reference):
     __slots__ = ("_budget", "_coerce", "_holder", "_view")
     _budget: Budget
     _coerce: bool
-    _holder: Shape | None
+    _holder: Type | None
     _view: View | None
 
-    def __init__(self, path: Path, view: View | None, holder: Shape | None, budget: Budget, coerce: bool) -> None:
+    def __init__(self, path: Path, view: View | None, holder: Type | None, budget: Budget, coerce: bool) -> None:
         self._place(path, None, (), ())
         self._fill(_view=view, _holder=holder, _budget=budget, _coerce=coerce)
 
@@ -56,7 +56,7 @@ class ParsedField(Reference):
             require_stored_kind(field, self._path, f.operator, f.value)
         return f
 
-    def _require_offered(self, field: Shape, operator: Operator) -> None:
+    def _require_offered(self, field: Type, operator: Operator) -> None:
         """As `require_operator`, but the error spells the tests as text does."""
         offered = operators_for(field)
         if operator in offered or is_partial(field):

@@ -5,8 +5,9 @@ from typing import Any
 from wherein.errors import FieldError, FilterError, LimitError, MisuseError, ParseError, quote, shorten
 from wherein.formats.coercion import coerced
 from wherein.schema.checks import parsed_operand, require_bound, require_operator, require_whole_days
+from wherein.schema.models import root_type
 from wherein.schema.only import restricted
-from wherein.schema.shapes import UNTYPED, Shape, model_of
+from wherein.schema.types import UNTYPED, Type
 from wherein.tree.building import comparison
 from wherein.tree.limits import Budget
 from wherein.tree.memo import Memo
@@ -19,13 +20,13 @@ _PATHS: Memo[str, Path] = Memo(to_path)
 _NUMBERS_AND_BOOLS = (int, float, bool)
 
 
-def root_shape(model: type | None, only: object = None, coerce: bool = False) -> Shape | None:
+def root_shape(model: type | None, only: object = None, coerce: bool = False) -> Type | None:
     """The shape for a parser's `model=` and `only=`. Pass its `coerce=` here and to `read_condition`."""
     if coerce and model is None:
         raise MisuseError("Values cannot be converted.", advice="coerce=True goes by the fields' kinds: pass model=.")
     if model is None and only is None:
         return None
-    return restricted(UNTYPED if model is None else model_of(model).shape, only)
+    return restricted(UNTYPED if model is None else root_type(model), only)
 
 
 def read_path(name: object, budget: Budget) -> Path:
@@ -40,7 +41,7 @@ def read_path(name: object, budget: Budget) -> Path:
         raise error._reworded(cls=ParseError) from None
 
 
-def read_field(path: Path, shape: Shape) -> Shape:
+def read_field(path: Path, shape: Type) -> Type:
     """`shape.at(path)`, with the field on its error."""
     try:
         return shape.at(path)
@@ -49,7 +50,7 @@ def read_field(path: Path, shape: Shape) -> Shape:
 
 
 def read_condition(
-    path: Path, operator: Operator, value: Any, budget: Budget, shape: Shape | None, coerce: bool = False
+    path: Path, operator: Operator, value: Any, budget: Budget, shape: Type | None, coerce: bool = False
 ) -> Filter:
     """The filter for one parsed test. A malformed value is a `ParseError`; one that misfits `shape`, a `FieldError`.
 
@@ -74,7 +75,7 @@ def read_condition(
         raise error._about(path) from None
 
 
-def _on_declared_field(field: Shape, path: Path, operator: Operator, value: object, coerce: bool) -> Filter:
+def _on_declared_field(field: Type, path: Path, operator: Operator, value: object, coerce: bool) -> Filter:
     if coerce:
         value = _coerced(field, path, operator, value)
     if value is None and operator in ORDERINGS:
@@ -89,7 +90,7 @@ def _on_declared_field(field: Shape, path: Path, operator: Operator, value: obje
     return comparison(path, operator, checked, field.hint())
 
 
-def _coerced(field: Shape, path: Path, operator: Operator, value: object) -> object:
+def _coerced(field: Type, path: Path, operator: Operator, value: object) -> object:
     require_operator(field, path, operator)
     try:
         return coerced(field, operator, value)
@@ -97,7 +98,7 @@ def _coerced(field: Shape, path: Path, operator: Operator, value: object) -> obj
         raise error._reworded(f"In '{operator}' on {label(path)}: ") from None
 
 
-def element_shape(path: Path, shape: Shape | None) -> Shape | None:
+def element_shape(path: Path, shape: Type | None) -> Type | None:
     """The shape that the filter inside an `any` on `path` is checked against."""
     if shape is None:
         return None

@@ -8,7 +8,7 @@ from wherein.formats.parsed_field import ParsedField
 from wherein.formats.parser_steps import element_shape, placed, read_field, read_path, root_shape
 from wherein.formats.text_tokens import CONSTANTS, Token, tokens, write_string
 from wherein.schema.checks import holds_scalars, require_stored_kind
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Type
 from wherein.tree.building import any_element, every_element
 from wherein.tree.limits import DEFAULT_LIMITS, MAX_DEPTH, Budget, Limits
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Filter, Or, as_node, group
@@ -68,7 +68,7 @@ def from_text(
 class _Scope(NamedTuple):
     """Where names start."""
 
-    shape: Shape | None
+    shape: Type | None
     variable: str | None = None
     """The argument of the lambda that the text is in."""
 

@@ -5,7 +5,7 @@ from wherein.compiler.storage import STAMP
 from wherein.errors import FieldError, UnknownFieldError, quote, suggest
 from wherein.layouts.plan import Plan
 from wherein.schema.checks import parsed_operand, require_operator, require_stored_kind
-from wherein.schema.shapes import Shape
+from wherein.schema.types import UNTYPED, List, Scalar, Type
 from wherein.tree.nodes import AnyElement, Comparison, Filter
 from wherein.tree.paths import Path, label
 from wherein.tree.rewrites import leaves
@@ -40,25 +40,22 @@ def _require_allowed(leaf: FilterLeaf, path: Path, plan: Plan) -> None:
         )
 
 
-def _shape_at(path: Path, inside: Path, plan: Plan) -> Shape:
+def _shape_at(path: Path, inside: Path, plan: Plan) -> Type:
     if not inside:
         if not path:
             raise FieldError("A test on the element itself belongs inside any. Name a field.")
-        return plan.model.shape.at(path)
+        return plan.model.type.at(path)
     holder = plan.admitted_field(inside)
-    element = plan.shapes[holder.path].each if holder.path == inside else Shape("unknown", True, is_any=True)
+    element = plan.shapes[holder.path].each if holder.path == inside else UNTYPED
     try:
         return element.at(path)
     except UnknownFieldError as error:
         raise UnknownFieldError(f"In {label(inside)}: {error}") from None
 
 
-def _lenient(shape: Shape) -> Shape:
+def _lenient(shape: Type) -> Type:
     """The shape with only what makes a test a mistake. `n == 1.5` and `contains(None)` merely select nothing."""
-    kind = "unknown" if shape.is_mapping else shape.stored_kind
-    return shape._replace(
-        kind="float" if kind == "int" else kind,
-        optional=True,
-        written_as=None,
-        element=shape.element and _lenient(shape.element),
-    )
+    stored = shape.stored
+    if isinstance(stored, Scalar):
+        return Scalar("float" if stored.kind == "int" else stored.kind, stored.choices, optional=True)
+    return List(_lenient(stored.element), optional=True) if stored.element else stored.or_null()

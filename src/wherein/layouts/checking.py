@@ -8,7 +8,8 @@ from wherein.errors import FieldError, MisuseError, quote
 from wherein.layouts.plan import Plan
 from wherein.schema.classes import is_model
 from wherein.schema.dump import json_value
-from wherein.schema.shapes import Model, Shape
+from wherein.schema.models import Model
+from wherein.schema.types import Type
 from wherein.tree.instants import read_instant
 from wherein.tree.paths import Path, label
 from wherein.tree.values import same_value
@@ -41,7 +42,7 @@ def _object(values: dict[str, Any], model: Model, place: Path, plan: Plan) -> di
     for key, field in model.by_stored_name.items():
         value = values.get(key)
         if value is not None:
-            values[key] = _value(value, field.shape, (*place, key), plan)
+            values[key] = _value(value, field.type, (*place, key), plan)
         elif field.defaults_to_a_value and key not in values:
             # Stored as null, it would fail the filters that an instance, with the default, passes.
             raise _unfit((*place, key), "it is missing, and defaults are not filled in. Give it, or pass an instance.")
@@ -51,7 +52,7 @@ def _object(values: dict[str, Any], model: Model, place: Path, plan: Plan) -> di
     return values
 
 
-def _value(value: Any, shape: Shape, place: Path, plan: Plan) -> Any:
+def _value(value: Any, shape: Type, place: Path, plan: Plan) -> Any:
     kind, cls = shape.stored_kind, type(value)
     if value is None and shape.optional:
         return None

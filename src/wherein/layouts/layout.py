@@ -13,7 +13,7 @@ from wherein.layouts.reading import Reader
 from wherein.layouts.restating import restated
 from wherein.layouts.rewriting import rewrite
 from wherein.layouts.writing import write
-from wherein.schema.shapes import model_of
+from wherein.schema.models import model_of
 from wherein.stores.names import store_module, store_name
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.paths import to_paths

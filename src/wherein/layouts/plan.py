@@ -10,7 +10,8 @@ import attrs
 from wherein.compiler.storage import COLUMN, STAMP, Encoding, Fields, Storage, StoredField
 from wherein.errors import FieldError, quote, suggest
 from wherein.layouts.encodings import GAP, SHARED_TAGS, digest, encodings_of, is_held
-from wherein.schema.shapes import Model, Shape
+from wherein.schema.models import Model
+from wherein.schema.types import Type
 from wherein.tree.hints import Stored
 from wherein.tree.instants import read_instant
 from wherein.tree.operators import Operator
@@ -44,7 +45,7 @@ class Plan:
         self.is_helper_name = re.compile(f"^wherein__|__(?:{tags})\\Z").search
 
         self.fields: dict[Path, StoredField] = {}
-        self.shapes: dict[Path, Shape] = {(): model.shape}
+        self.shapes: dict[Path, Type] = {(): model.type}
         self.held: set[Path] = set()
         self.children: dict[Path, list[StoredField]] = defaultdict(list)
         """The model's fields in each object, or in each object of a list."""
@@ -145,7 +146,7 @@ class Plan:
     def _add_model(self, model: Model, parent: StoredField | None, enclosing: tuple[Model, ...]) -> None:
         above = parent.path if parent else ()
         for name, declared in model.by_stored_name.items():
-            path, shape = (*above, name), declared.shape
+            path, shape = (*above, name), declared.type
             if self.is_helper_name(name):
                 raise FieldError(
                     f"The name of {label(path)} could collide with a key that a layout adds. Store it under another."
@@ -316,4 +317,4 @@ class Plan:
 
 def _is_point(model: Model) -> bool:
     parts = [model.by_stored_name.get(name) for name in ("lat", "lon")]
-    return all(part is not None and part.shape.stored_kind in ("int", "float") for part in parts)
+    return all(part is not None and part.type.stored_kind in ("int", "float") for part in parts)

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from wherein.compiler.storage import STAMP
 from wherein.errors import FieldError, MisuseError, quote
 from wherein.layouts.plan import ASIDE, FORMAT, Plan
-from wherein.schema.shapes import Model, Shape
+from wherein.schema.models import Model
+from wherein.schema.types import Type
 from wherein.tree.paths import Path
 
 
@@ -69,13 +70,13 @@ class _Restorer(NamedTuple):
             if may_be_new and field.defaults_to_a_value:
                 continue
             value = values.pop(key, None)
-            if value is None and field.shape.element and not field.can_be_null:
+            if value is None and field.type.element and not field.can_be_null:
                 value = None if self.plan.storage.takes_empty_lists else []
-            if value is not None or field.shape.optional:
-                restored[key] = self._value(value, field.shape, (*path, key))
+            if value is not None or field.type.optional:
+                restored[key] = self._value(value, field.type, (*path, key))
         return restored | {key: value for key, value in values.items() if not self.plan.is_helper_name(key)}
 
-    def _value(self, value: Any, shape: Shape, path: Path) -> Any:
+    def _value(self, value: Any, shape: Type, path: Path) -> Any:
         if shape.model is not None and isinstance(value, dict):
             return self.document(value, shape.model, path)
         if shape.values is not None and isinstance(value, dict):

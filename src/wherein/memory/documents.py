@@ -1,12 +1,14 @@
 """Reading values out of documents of any kind. Nothing here raises: what cannot be read is missing."""
 
+import sys
 from collections.abc import Callable, Mapping, Set
 from enum import Enum
 from types import BuiltinFunctionType, MethodType
 from typing import Any
 
-from wherein.schema.classes import has_pydantic_fields, is_model, is_named_tuple, is_payload, is_root_model
-from wherein.schema.shapes import Shape, model_of
+from wherein.schema.classes import has_pydantic_fields, is_model, is_msgspec, is_named_tuple, is_payload, is_root_model
+from wherein.schema.models import Model, model_of
+from wherein.schema.types import Map, Type
 from wherein.tree.memo import Memo
 from wherein.tree.paths import Path
 from wherein.tree.values import is_text_class, plain, set_order
@@ -65,7 +67,7 @@ def names_in(holder: Any) -> list[str]:
     try:
         if not is_object(holder):
             return []
-        if is_payload(type(holder)) or has_pydantic_fields(type(holder)):
+        if is_payload(type(holder)) or has_pydantic_fields(type(holder)) or _has_own_names(type(holder)):
             names = [*model_of(type(holder)).by_stored_name, *(getattr(holder, "__pydantic_extra__", None) or ())]
         elif callable(getattr(holder, "keys", None)):
             names = list(holder.keys())
@@ -113,16 +115,22 @@ def _model_reader(cls: type) -> _Reader:
     read: _Reader = _attribute
     if is_payload(cls) or has_pydantic_fields(cls):
         read = _by_stored_name({stored: field.name for stored, field in model.by_stored_name.items()})
+    elif _has_own_names(cls):
+        read = _by_stored_name_or_attribute(model)
     # `dump` writes a named tuple as a list, so inside a model it has no names. It writes each key as text.
-    reshaped = {stored for stored, field in model.by_stored_name.items() if _is_reshaped(field.shape)}
+    reshaped = {stored for stored, field in model.by_stored_name.items() if _is_reshaped(field.type)}
     if not reshaped:
         return read
     return lambda holder, key: _as_dumped(read(holder, key)) if key in reshaped else read(holder, key)
 
 
-def _is_reshaped(shape: Shape) -> bool:
+def _is_reshaped(shape: Type) -> bool:
     inside = [inner for inner in (shape.element, shape.values, *shape.members) if inner is not None]
-    return is_named_tuple(shape.python_type) or shape.spells_keys or any(map(_is_reshaped, inside))
+    return (
+        is_named_tuple(shape.python_type)
+        or (isinstance(shape, Map) and shape.spells_keys)
+        or any(map(_is_reshaped, inside))
+    )
 
 
 def _as_dumped(value: object) -> object:
@@ -146,6 +154,24 @@ def _attribute(holder: object, key: str) -> object:
         return None
     value: object = getattr(holder, key, None)
     return None if issubclass(type(value), _METHODS) else value
+
+
+def _has_own_names(cls: type) -> bool:
+    """Whether `cls` is a model whose stored names may differ from its attributes."""
+    return is_msgspec(cls) or (is_model(cls) and any(f.stored != f.name for f in model_of(cls).by_name.values()))
+
+
+def _by_stored_name_or_attribute(model: Model) -> _Reader:
+    unset = getattr(sys.modules.get("msgspec"), "UNSET", None)
+
+    def read(holder: object, key: str) -> object:
+        field = model.by_stored_name.get(key)
+        if field is None:
+            return _attribute(holder, key)
+        value = field.declared.default if field.declared.role == "tag" else getattr(holder, field.name)
+        return None if value is unset else value
+
+    return read
 
 
 def _by_stored_name(names: dict[str, str]) -> _Reader:

@@ -7,12 +7,13 @@ from typing import Literal, get_args
 
 from wherein.errors import FieldError, MisuseError, quote, shorten, suggest
 from wherein.schema.only import is_partial
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Scalar, Type
 from wherein.tree.instants import read_instant
 from wherein.tree.operands import TEXT
 from wherein.tree.operators import ORDERINGS, TABLE, FieldKind, Operator, operand
 from wherein.tree.paths import Path, label
-from wherein.tree.values import Scalar, Value, is_instance_of, same_value
+from wherein.tree.values import Scalar as JsonScalar
+from wherein.tree.values import Value, is_instance_of, same_value
 
 _OFFERED = {kind: tuple(name for name, row in TABLE.items() if kind in row.kinds) for kind in get_args(FieldKind)}
 _MICROSECONDS_A_DAY = 86_400_000_000
@@ -28,7 +29,7 @@ _KIND_NAMES = {
 }
 
 
-def field_kind(shape: Shape) -> FieldKind:
+def field_kind(shape: Type) -> FieldKind:
     """What a declared field is, as far as its tests go."""
     if shape.element is not None:
         return "other list" if shape.element.kind in ("object", "list") else "list of scalars"
@@ -39,7 +40,7 @@ def field_kind(shape: Shape) -> FieldKind:
     return "text" if shape.kind == "str" and _written_as_a(shape, str) else "other scalar"
 
 
-def operators_for(shape: Shape) -> tuple[str, ...]:
+def operators_for(shape: Type) -> tuple[str, ...]:
     """The operators that a field offers. On a list of objects or an object, equality is with null only."""
     if is_partial(shape):
         return () if shape.kind == "object" else ("any",)
@@ -49,26 +50,26 @@ def operators_for(shape: Shape) -> tuple[str, ...]:
     return (*offered, "any") if shape.element is not None and shape.element.kind != "list" else offered
 
 
-def holds_scalars(shape: Shape) -> bool | None:
+def holds_scalars(shape: Type) -> bool | None:
     """Whether a list's elements are declared scalars rather than objects, or `None` if they may be either."""
     return None if shape.element is None or shape.element.untyped else shape.element.model is None
 
 
-def holds_days(shape: Shape) -> bool:
+def holds_days(shape: Type) -> bool:
     """Whether the field, or each of its elements, is declared a `date` and no `datetime`."""
     return (shape.element or shape).days_only
 
 
-def _is_point(shape: Shape) -> bool:
+def _is_point(shape: Type) -> bool:
     parts = [shape.model and shape.model.by_stored_name.get(name) for name in ("lat", "lon")]
-    return all(part and (part.shape.kind in ("int", "float") or part.shape.untyped) for part in parts)
+    return all(part and (part.type.kind in ("int", "float") or part.type.untyped) for part in parts)
 
 
-def _written_as_a(shape: Shape, *bases: type) -> bool:
+def _written_as_a(shape: Type, *bases: type) -> bool:
     return shape.written_as is None or issubclass(shape.written_as, bases)
 
 
-def kind_name(shape: Shape) -> str:
+def kind_name(shape: Type) -> str:
     """A shape as an error message names it."""
     if shape.written_as is not None:
         return f"a {shape.written_as.__name__}"
@@ -77,7 +78,7 @@ def kind_name(shape: Shape) -> str:
     return _KIND_NAMES[shape.kind]
 
 
-def require_operator(shape: Shape, path: Path, operator: str) -> None:
+def require_operator(shape: Type, path: Path, operator: str) -> None:
     """Raise unless the field offers `operator`."""
     offered = operators_for(shape)
     if operator in offered:
@@ -91,12 +92,12 @@ def require_operator(shape: Shape, path: Path, operator: str) -> None:
     raise MisuseError(f"{label(path)} is {kind_name(shape)}, which has no '{operator}' test. {advice}.")._about(path)
 
 
-def as_stored(shape: Shape) -> Shape:
+def as_stored(shape: Type) -> Type:
     """A string's shape for a field that takes every test in code but always holds text, as an `HttpUrl` does."""
-    return Shape("str", optional=True) if shape.untyped and shape.stored_kind == "str" else shape
+    return Scalar("str", optional=True) if shape.untyped and shape.stored_kind == "str" else shape
 
 
-def require_stored_kind(shape: Shape, path: Path, operator: Operator | Literal["any"], value: Value = None) -> None:
+def require_stored_kind(shape: Type, path: Path, operator: Operator | Literal["any"], value: Value = None) -> None:
     """Raise if the test makes no sense on a mapping, or on a field that `as_stored` knows to hold text."""
     if shape.is_mapping and not is_partial(shape):
         is_about_null = operator in ("==", "!=", "in", "not in") and value in (None, (None,))
@@ -111,7 +112,7 @@ def require_stored_kind(shape: Shape, path: Path, operator: Operator | Literal["
             _fitted(text, path, operator, value)
 
 
-def require_bound(shape: Shape, path: Path, operator: Operator, value: object, advice: str = "") -> None:
+def require_bound(shape: Type, path: Path, operator: Operator, value: object, advice: str = "") -> None:
     """Raise if a number or a date is ordered against other text, with advice that suits the field's kind."""
     if operator not in ORDERINGS or not isinstance(value, str) or read_instant(value) is not None:
         return
@@ -130,7 +131,7 @@ def date_advice(text: str) -> str:
     return "Write a day of the calendar as in '2024-01-31', or a time as in '2024-01-31T09:30:00Z'."
 
 
-def require_whole_days(shape: Shape, path: Path, operator: Operator, value: Value) -> None:
+def require_whole_days(shape: Type, path: Path, operator: Operator, value: Value) -> None:
     """Raise if a `date` field is to equal a time of day, as a browser's date picker sends it."""
     if holds_days(shape) and TABLE[operator].operand.of_field and operator not in ORDERINGS:
         for item in value if isinstance(value, tuple) else (value,):
@@ -141,7 +142,7 @@ def require_whole_days(shape: Shape, path: Path, operator: Operator, value: Valu
                 )
 
 
-def written_operand(shape: Shape, path: Path, operator: Operator, value: object) -> Value:
+def written_operand(shape: Type, path: Path, operator: Operator, value: object) -> Value:
     """The operand of a test written in code, held to the field's declared Python type."""
     require_operator(shape, path, operator)
     require_bound(shape, path, operator, value)
@@ -167,17 +168,17 @@ def written_operand(shape: Shape, path: Path, operator: Operator, value: object)
     return stored
 
 
-def parsed_operand(shape: Shape, path: Path, operator: Operator, value: Value) -> Value:
+def parsed_operand(shape: Type, path: Path, operator: Operator, value: Value) -> Value:
     """The operand of a parsed test, held to what the field stores. Any field may be tested for null."""
     require_operator(shape, path, operator)
     return _fitted(shape, path, operator, value) if TABLE[operator].operand.of_field else value
 
 
-def _is_enum(shape: Shape) -> bool:
+def _is_enum(shape: Type) -> bool:
     return shape.written_as is not None and issubclass(shape.written_as, Enum)
 
 
-def _is_written_right(shape: Shape, item: object, operator: Operator) -> bool:
+def _is_written_right(shape: Type, item: object, operator: Operator) -> bool:
     if shape.kind == "instant":
         return isinstance(item, date) or is_instance_of(item, "numpy", "datetime64")
     if shape.written_as is not None and operator not in ORDERINGS:
@@ -187,7 +188,7 @@ def _is_written_right(shape: Shape, item: object, operator: Operator) -> bool:
     return shape.kind != "str" or isinstance(item, str)
 
 
-def _fitted(shape: Shape, path: Path, operator: Operator, value: Value) -> Value:
+def _fitted(shape: Type, path: Path, operator: Operator, value: Value) -> Value:
     if value is None or shape.untyped:
         return value
     if not isinstance(value, tuple):
@@ -209,7 +210,7 @@ def _fitted(shape: Shape, path: Path, operator: Operator, value: Value) -> Value
     return tuple(item if item is None and element.optional else _fitted_scalar(element, path, item) for item in value)
 
 
-def _fitted_scalar(shape: Shape, path: Path, value: Scalar, *, ordering: bool = False) -> Scalar:
+def _fitted_scalar(shape: Type, path: Path, value: JsonScalar, *, ordering: bool = False) -> JsonScalar:
     if shape.choices is not None and not ordering:
         if any(same_value(value, choice) for choice in shape.choices):
             return value
@@ -238,5 +239,5 @@ def _fitted_scalar(shape: Shape, path: Path, value: Scalar, *, ordering: bool = 
     raise _wrong_value(shape, path, value, advice)
 
 
-def _wrong_value(shape: Shape, path: Path, value: object, advice: str) -> FieldError:
+def _wrong_value(shape: Type, path: Path, value: object, advice: str) -> FieldError:
     return FieldError(f"{label(path)} takes {kind_name(shape)}, not {quote(value)}. {advice}".rstrip())

@@ -2,7 +2,8 @@
 
 import inspect
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from enum import Enum
 from typing import Any, Literal, NamedTuple, Optional, get_args
 
 import attrs
@@ -11,6 +12,14 @@ STORED_NAME = "wherein.stored_name"
 """The key, in an attrs field's metadata, of the name it is stored under."""
 LOCAL_NAMES = "__wherein_local_names__"
 """The attribute in which a class defined inside a function keeps the names that its annotations need."""
+EMPTY_FACTORIES = (list, tuple, set, frozenset, dict)
+
+
+class _NoDefault(Enum):
+    NO_DEFAULT = "NO_DEFAULT"
+
+
+NO_DEFAULT = _NoDefault.NO_DEFAULT
 
 
 class FieldMarker:
@@ -26,8 +35,20 @@ class Declared(NamedTuple):
     owner: type
     required: bool = True
     description: str | None = None
-    defaults_to_a_value: bool = False
-    """It has a default other than `None` or an empty collection."""
+    default: object = NO_DEFAULT
+    factory: Callable[..., object] | None = None
+    role: Literal["attribute", "computed", "tag"] = "attribute"
+    """A computed field and msgspec's tag are stored, and are not given to the constructor."""
+    notes: tuple[object, ...] = ()
+    """The arguments of an `Annotated` that the class has taken off `annotation`."""
+
+    @property
+    def defaults_to_a_value(self) -> bool:
+        """Whether it has a default other than `None` or an empty collection."""
+        default = self.default if self.factory is None else self.factory
+        if isinstance(default, EMPTY_FACTORIES):
+            return len(default) > 0
+        return not any(default is empty for empty in (NO_DEFAULT, None, *EMPTY_FACTORIES))
 
 
 def is_pydantic(cls: type) -> bool:
@@ -61,10 +82,15 @@ def is_mapped(cls: type) -> bool:
     return hasattr(cls, "__mapper__")
 
 
+def is_msgspec(cls: type) -> bool:
+    """Whether `cls` is a msgspec `Struct`."""
+    return hasattr(cls, "__struct_encode_fields__")
+
+
 def is_model(cls: object) -> bool:
     """Whether `cls` is a class whose fields can be listed."""
     return isinstance(cls, type) and (
-        _lists_attributes(cls) or is_pydantic(cls) or is_typed_dict(cls) or is_mapped(cls)
+        _lists_attributes(cls) or is_pydantic(cls) or is_typed_dict(cls) or is_mapped(cls) or is_msgspec(cls)
     )
 
 
@@ -96,6 +122,8 @@ def declared_fields(cls: Any) -> Iterator[Declared]:
             yield Declared(name, name, annotation, cls, name in cls.__required_keys__)
     elif has_pydantic_fields(cls):
         yield from _pydantic_fields(cls)
+    elif is_msgspec(cls):
+        yield from _msgspec_fields(cls)
     elif _lists_attributes(cls):
         # In a mapped dataclass, only SQLAlchemy knows what a `Mapped[...]` holds.
         mapped = {field.name: field for field in _mapped_fields(cls)} if is_mapped(cls) else {}
@@ -113,22 +141,31 @@ def _attribute_fields(cls: Any) -> Iterator[Declared]:
     for field in declared:
         if not field.name.startswith("_"):
             if is_attrs:
-                defaults = [] if field.default is attrs.NOTHING else [getattr(field.default, "factory", field.default)]
+                factory = getattr(field.default, "factory", None)
+                default = NO_DEFAULT if factory or field.default is attrs.NOTHING else field.default
             else:
-                defaults = [one for one in (field.default, field.default_factory) if one is not dataclasses.MISSING]
+                factory = None if field.default_factory is dataclasses.MISSING else field.default_factory
+                default = NO_DEFAULT if field.default is dataclasses.MISSING else field.default
             stored = field.metadata.get(STORED_NAME, field.name)
             description = description_in(field.metadata) or getattr(field, "doc", None)
+            required = default is NO_DEFAULT and factory is None
             owner = _owner(cls, field.name)
-            yield Declared(
-                field.name, stored, field.type, owner, not defaults, description, any(map(_is_a_value, defaults))
-            )
+            yield Declared(field.name, stored, field.type, owner, required, description, default, factory)
 
 
-def _is_a_value(default_or_factory: Any) -> bool:
-    collections = (list, tuple, set, frozenset, dict)
-    if isinstance(default_or_factory, collections):
-        return len(default_or_factory) > 0
-    return not any(default_or_factory is empty for empty in (None, *collections))
+def _msgspec_fields(cls: Any) -> Iterator[Declared]:
+    msgspec, config, names = sys.modules["msgspec"], cls.__struct_config__, cls.__struct_fields__
+    if config.tag_field is not None:
+        tag: Any = Literal[config.tag]
+        yield Declared(config.tag_field, config.tag_field, tag, cls, False, default=config.tag, role="tag")
+    defaults = dict(zip(reversed(names), reversed(cls.__struct_defaults__), strict=False))
+    for name, stored in zip(names, cls.__struct_encode_fields__, strict=True):
+        if not name.startswith("_"):
+            owner, written = _owner(cls, name), defaults.get(name, msgspec.NODEFAULT)
+            factory = getattr(written, "factory", None)
+            default = NO_DEFAULT if factory or written is msgspec.NODEFAULT or written is msgspec.UNSET else written
+            annotation = inspect.get_annotations(owner).get(name, Any)
+            yield Declared(name, stored, annotation, owner, written is msgspec.NODEFAULT, None, default, factory)
 
 
 def _pydantic_fields(cls: Any) -> Iterator[Declared]:
@@ -139,14 +176,15 @@ def _pydantic_fields(cls: Any) -> Iterator[Declared]:
         if not field.exclude:
             stored = field.serialization_alias or field.alias or name
             description = next(filter(None, map(description_in, (field, *field.metadata))), None)
-            required = field.is_required()
-            has_value = not required and _is_a_value(field.default_factory or field.default)
-            yield Declared(name, stored, field.annotation, _owner(cls, name), required, description, has_value)
+            required, factory = field.is_required(), field.default_factory
+            default = NO_DEFAULT if required or factory else field.default
+            owner, notes = _owner(cls, name), tuple(field.metadata)
+            yield Declared(name, stored, field.annotation, owner, required, description, default, factory, notes=notes)
     for name, decorator in cls.__pydantic_decorators__.computed_fields.items():
         field = decorator.info
         getter = getattr(field.wrapped_property, "fget", None) or field.wrapped_property.func
         annotation = inspect.get_annotations(getter).get("return", field.return_type)
-        yield Declared(name, field.alias or name, annotation, cls, False, field.description)
+        yield Declared(name, field.alias or name, annotation, cls, False, field.description, role="computed")
 
 
 def column_attributes(mapper: Any) -> list[Any]:
@@ -167,7 +205,8 @@ def _mapped_fields(cls: Any) -> Iterator[Declared]:
         if nullable:
             annotation = Optional[annotation]  # noqa: UP045  (An annotation in quotes has no `|`.)
         description = description_in({"doc": attribute.doc, "help": getattr(column, "comment", None)})
-        yield Declared(name, name, annotation, owner, not nullable, description)
+        notes = getattr(in_mapped[0], "__metadata__", ()) if in_mapped else ()
+        yield Declared(name, name, annotation, owner, not nullable, description, notes=notes)
 
 
 def _read_as(column_type: Any) -> Any:

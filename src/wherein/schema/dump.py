@@ -1,17 +1,19 @@
 """`dump`: a model's instance as the JSON to store."""
 
+import sys
 from collections.abc import Mapping, Set
 from enum import Enum
 from typing import Any
 
 from wherein.errors import FieldError, LimitError, MisuseError, quote
-from wherein.schema.classes import is_model, is_root_model
-from wherein.schema.shapes import model_of
+from wherein.schema.classes import is_model, is_msgspec, is_root_model
+from wherein.schema.stored_names import by_stored_name
 from wherein.tree.memo import Memo
 from wherein.tree.paths import MAX_KEYS, Path, label
 from wherein.tree.values import LARGEST, SMALLEST, Scalar, is_instance_of, plain, set_order, to_scalar
 
 _IS_MODEL: Memo[type, bool] = Memo(lambda cls: is_model(cls) and not issubclass(cls, Enum))
+_IS_MSGSPEC = Memo(is_msgspec)
 
 
 def dump(payload: object) -> dict[str, Any]:
@@ -43,7 +45,7 @@ def json_value(value: Any, place: Path, *, lossless: bool = False) -> Any:
     if _IS_MODEL[cls]:
         if is_root_model(cls):
             return json_value(value.root, place, lossless=lossless)
-        return _object(_stored_attributes(value), place, lossless)
+        return _object(stored_attributes(value), place, lossless)
     found = value if cls is dict or cls is list else plain(value)
     if type(found) is not str:
         if isinstance(found, Mapping):
@@ -59,9 +61,15 @@ def json_value(value: Any, place: Path, *, lossless: bool = False) -> Any:
     return found
 
 
-def _stored_attributes(instance: Any) -> dict[str, Any]:
-    """A model instance's values by stored name, unconverted, with pydantic's extras."""
-    declared = model_of(type(instance)).by_stored_name
+def stored_attributes(instance: Any) -> dict[str, Any]:
+    """A model instance's values by stored name, unconverted, with pydantic's extras and msgspec's tag."""
+    cls: type = type(instance)
+    declared = by_stored_name(cls)
+    if _IS_MSGSPEC[cls]:
+        unset = sys.modules["msgspec"].UNSET
+        # The tag is no attribute, and is always its default.
+        found = {stored: getattr(instance, field.name, field.default) for stored, field in declared.items()}
+        return {stored: value for stored, value in found.items() if value is not unset}
     found = {stored: getattr(instance, field.name) for stored, field in declared.items()}
     extras = getattr(instance, "__pydantic_extra__", None)
     return {**extras, **found} if extras else found

@@ -6,9 +6,12 @@ from copy import deepcopy
 from enum import Enum
 from typing import Any
 
+import attrs
+
 from wherein.schema.checks import field_kind, holds_scalars, operators_for
+from wherein.schema.models import Model, model_of
 from wherein.schema.only import is_partial, restricted
-from wherein.schema.shapes import UNTYPED, Model, Shape, model_of
+from wherein.schema.types import UNTYPED, Scalar, Type
 from wherein.tree.nodes import NOTHING
 from wherein.tree.operands import BOUND, INSTANT_SCHEMA, VALUE, VALUES
 from wherein.tree.operators import IN_SPEC, TABLE, Row
@@ -17,6 +20,7 @@ Json = dict[str, Any]
 
 _TYPES = {"bool": "boolean", "int": "integer", "float": "number", "str": "string"}
 _UUID_PATTERN = "^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$"
+_ANY_OBJECT = model_of(attrs.make_class("Object", [])).type
 _DOTTED_NAME = r"[^.]+(\.[^.]+)*"
 
 
@@ -34,7 +38,7 @@ def json_schema(model: type, extended: bool = False, *, only: Iterable[str] | No
     """
     described = model_of(model)
     writer = _SchemaWriter(extended)
-    top = writer.whole_filter(restricted(described.shape, only))
+    top = writer.whole_filter(restricted(described.type, only))
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"A filter on {described.cls.__name__}",
@@ -47,13 +51,13 @@ def json_schema(model: type, extended: bool = False, *, only: Iterable[str] | No
 class _SchemaWriter:
     def __init__(self, extended: bool) -> None:
         self._extended = extended
-        self._names: dict[Model | Shape | None, str] = {}
+        self._names: dict[Model | Type | None, str] = {}
         self.definitions: Json = {}
 
-    def whole_filter(self, shape: Shape) -> Json:
+    def whole_filter(self, shape: Type) -> Json:
         return {"anyOf": [self._filter(shape), _no_filter()]}
 
-    def _filter(self, shape: Shape, *, itself: bool = False) -> Json:
+    def _filter(self, shape: Type, *, itself: bool = False) -> Json:
         """A reference to the filters on a model, on an object of which nothing is known, or on an element `itself`."""
         subject = shape if itself else shape.model
         if subject not in self._names:
@@ -70,11 +74,11 @@ class _SchemaWriter:
             self.definitions[name] = {"anyOf": [*tests, logic, constant]}
         return {"$ref": f"#/$defs/{self._names[subject]}"}
 
-    def _comparisons(self, shape: Shape) -> Iterator[Json]:
+    def _comparisons(self, shape: Type) -> Iterator[Json]:
         if shape.model is None:
             yield from self._tests({"type": "string", "pattern": f"^{_DOTTED_NAME}$"}, UNTYPED)
             return
-        names_of: dict[Shape, list[str]] = {}
+        names_of: dict[Type, list[str]] = {}
         for name, field in _fields(shape.model, "", (shape.model,)):
             if is_partial(field):
                 yield from self._tests({"enum": [name]}, field)
@@ -83,12 +87,13 @@ class _SchemaWriter:
                 yield from self._tests({"type": "string", "pattern": rf"^{literal}(\.{_DOTTED_NAME})?$"}, field)
             else:
                 # An object offers only the tests for null, unless it is a point.
-                model = field.model if self._extended and field_kind(field) == "point" else None
-                names_of.setdefault(field.tested_as._replace(optional=True, model=model), []).append(name)
+                is_object = field.model is not None and not (self._extended and field_kind(field) == "point")
+                tested = _ANY_OBJECT if is_object else field.tested_as
+                names_of.setdefault(tested.or_null(), []).append(name)
         for field, names in names_of.items():
             yield from self._tests({"enum": names}, field)
 
-    def _tests(self, names: Json, shape: Shape, *, itself: bool = False) -> Iterator[Json]:
+    def _tests(self, names: Json, shape: Type, *, itself: bool = False) -> Iterator[Json]:
         """One alternative for each kind of operand. Those of Haystack's spec come first, as the table has them."""
         offered = [operator for operator in operators_for(shape) if self._extended or operator in IN_SPEC]
         alike: dict[str, tuple[Json, list[str]]] = {}
@@ -101,20 +106,20 @@ class _SchemaWriter:
         if "any" in offered and not itself:
             yield _object(field=names, operator={"enum": ["any"]}, value=self._inside_any(shape))
 
-    def _inside_any(self, shape: Shape) -> Json:
+    def _inside_any(self, shape: Type) -> Json:
         element, scalars = shape.each, holds_scalars(shape)
         on_objects = [] if scalars else [self._filter(element)]
-        on_scalars = [] if scalars is False else [self._filter(element.tested_as._replace(optional=True), itself=True)]
+        on_scalars = [] if scalars is False else [self._filter(element.tested_as.or_null(), itself=True)]
         return {"anyOf": [*on_objects, *on_scalars, _no_filter()]}
 
 
-def _operand(row: Row, shape: Shape) -> Json:
+def _operand(row: Row, shape: Type) -> Json:
     """The schema of the table, narrowed to the values that the field holds."""
     element = shape.element
     if shape.untyped or not row.operand.of_field:
         return deepcopy(row.operand.schema)
     if row.operand is BOUND:
-        return _scalar(Shape("instant" if shape.kind == "instant" else "float"))
+        return _scalar(Scalar("instant" if shape.kind == "instant" else "float"))
     if row.operand is VALUES:
         return _array(_scalar(element or shape))
     assert row.operand is VALUE, f"No schema narrows the operand of {row.name!r}."
@@ -127,16 +132,16 @@ def _no_filter() -> Json:
     return {"type": "object", "maxProperties": 0, "description": "No filter."}
 
 
-def _fields(model: Model, prefix: str, within: tuple[Model, ...]) -> Iterator[tuple[str, Shape]]:
+def _fields(model: Model, prefix: str, within: tuple[Model, ...]) -> Iterator[tuple[str, Type]]:
     for stored, field in model.by_stored_name.items():
         if "." not in stored:  # The dict spec cannot name such a key.
-            yield prefix + stored, field.shape
-            nested = field.shape.model
+            yield prefix + stored, field.type
+            nested = field.type.model
             if nested is not None and nested not in within:
                 yield from _fields(nested, f"{prefix}{stored}.", (*within, nested))
 
 
-def _scalar(shape: Shape) -> Json:
+def _scalar(shape: Type) -> Json:
     if shape.untyped:
         return {"type": ["string", "number", "boolean", "null"]}
     if shape.choices is not None:

@@ -3,16 +3,18 @@
 Parsers and schemas see nothing but the result, so no error or suggestion can name a field that was left out.
 """
 
-from copy import copy
 from functools import lru_cache
+
+import attrs
 
 from wherein.errors import FieldError, MisuseError, UnknownFieldError, quote, suggest
 from wherein.schema.classes import Declared
-from wherein.schema.shapes import Model, ModelField, Shape
+from wherein.schema.models import Model, ModelField
+from wherein.schema.types import Kind, List, Struct, Type
 from wherein.tree.paths import Path, to_paths
 
 
-def restricted(shape: Shape, only: object) -> Shape:
+def restricted(shape: Type, only: object) -> Type:
     """`shape` with only the fields that `only` names, and what lies below them. `None` keeps them all."""
     if only is None:
         return shape
@@ -23,27 +25,36 @@ def restricted(shape: Shape, only: object) -> Shape:
         raise MisuseError("The fields to filter on are set up wrongly.", advice=f"In only=: {error}") from None
 
 
-def is_partial(shape: Shape) -> bool:
+def is_partial(shape: Type) -> bool:
     """Whether `only` names fields inside this one and not this one, which therefore cannot be tested whole."""
     return isinstance((shape.element or shape).model, _PartOfModel) or any(map(is_partial, shape.members))
 
 
 @lru_cache(maxsize=256)
-def _restricted(shape: Shape, paths: tuple[Path, ...]) -> Shape:
+def _restricted(shape: Type, paths: tuple[Path, ...]) -> Type:
     if () in paths:
         return shape
     if shape.element is not None:
-        return shape._replace(element=_restricted(shape.element, paths))
+        return List(_restricted(shape.element, paths), optional=shape.optional)
     if not shape.untyped:
-        return shape._replace(model=_PartOfModel(shape, paths))
+        return Struct(_PartOfModel(shape, paths), optional=shape.optional)
     # It may hold an object or a list of objects, and a name may lead into either.
     in_elements = tuple(path for path in paths if _has(shape.each, path[0]))
     in_object = tuple(path for path in paths if _has(shape, path[0]) or path not in in_elements)
-    element = Shape("unknown", optional=True, model=_PartOfModel(shape.each, in_elements))
-    return Shape("unknown", True, model=_PartOfModel(shape, in_object), members=(Shape("list", element=element),))
+    element = _PartOfAnything(_PartOfModel(shape.each, in_elements), optional=True)
+    return _PartOfAnything(_PartOfModel(shape, in_object), (List(element),), optional=True)
 
 
-def _has(shape: Shape, key: str) -> bool:
+@attrs.frozen(cache_hash=True)
+class _PartOfAnything(Struct):
+    members: tuple[Type, ...] = ()
+
+    @property
+    def kind(self) -> Kind:
+        return "unknown"
+
+
+def _has(shape: Type, key: str) -> bool:
     try:
         shape.at((key,))
     except UnknownFieldError:
@@ -52,25 +63,25 @@ def _has(shape: Shape, key: str) -> bool:
 
 
 class _PartOfModel(Model):
-    def __init__(self, whole: Shape, paths: tuple[Path, ...]) -> None:
+    def __init__(self, whole: Type, paths: tuple[Path, ...]) -> None:
         self.cls = dict if whole.model is None else whole.model.cls
-        self.shape = Shape("object", model=self)
+        self.type = Struct(self)
         self.allows_extras = False
         self.by_stored_name = {}
         for key in dict.fromkeys(path[0] for path in paths):
             below = _restricted(whole.at((key,)), tuple(path[1:] for path in paths if path[0] == key))
-            field = (
-                copy(whole.model.by_stored_name[key]) if whole.model else ModelField(Declared(key, key, object, dict))
+            field = ModelField(
+                whole.model.by_stored_name[key].declared if whole.model else Declared(key, key, object, dict)
             )
-            # An unresolved shape would be read from the annotation again, and so lose its restriction.
-            field._shape = below._replace(unresolved=None) if is_partial(below) else below
+            if is_partial(below) or below.unresolved is None or not whole.model:
+                field._resolved = below
             self.by_stored_name[key] = field
         self.by_name = {field.name: field for field in self.by_stored_name.values()}
 
     def no_stored_name(self, key: str) -> UnknownFieldError:
         """The same error for a field that is left out as for one that does not exist."""
         field = self.by_name.get(key)
-        holders = [f.stored for f in self.by_name.values() if f.shape.model and key in f.shape.model.by_stored_name]
+        holders = [f.stored for f in self.by_name.values() if f.type.model and key in f.type.model.by_stored_name]
         meant = field.stored if field else f"{holders[0]}.{key}" if holders else None
         advice = f"Did you mean {meant!r}?" if meant else suggest(key, self.by_stored_name)
         return UnknownFieldError(f"There is no field {quote(key)} to filter on. {advice}")

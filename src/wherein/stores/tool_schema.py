@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 from wherein.errors import FilterError, MisuseError, quote
 from wherein.formats.dicts import from_dict
 from wherein.schema.checks import field_kind
+from wherein.schema.models import Model, ModelField, model_of
 from wherein.schema.only import restricted
-from wherein.schema.shapes import Model, ModelField, Shape, model_of
+from wherein.schema.types import Scalar, Type
 from wherein.stores.split import Compiles, compiler_of
 from wherein.tree.operands import COUNT
 from wherein.tree.operators import TABLE, Row
@@ -28,7 +29,7 @@ _Probe = Callable[[Json], bool]
 _DEEPEST = 10
 # No keyword that all providers share spells the `true` of "is empty", so a length of 0 stands in for it.
 _LEFT_OUT = ("is empty", "ignore case starts with", "ignore case ends with")
-_ANYTHING = (Shape("str"), Shape("float"), Shape("bool"))
+_ANYTHING = (Scalar("str"), Scalar("float"), Scalar("bool"))
 _CHOICE_TYPES = {str: "string", int: "integer", float: "number"}
 
 
@@ -83,7 +84,7 @@ def tool_schema(
     if type(depth) is not int or not 0 <= depth <= _DEEPEST:
         raise MisuseError(f"depth= takes a whole number from 0 to {_DEEPEST}, not {quote(depth)}.")
     paths: Any = None if only is None else to_paths(only)
-    shape = restricted(model_of(model).shape, paths)
+    shape = restricted(model_of(model).type, paths)
     compile = None if store is None else compiler_of(store)
 
     def is_answered(d: Json) -> bool:
@@ -116,13 +117,13 @@ class _Writer:
         self.definitions: Json = {}
         self.notes: dict[str, None] = {}
 
-    def tests(self, shape: Shape, is_answered: _Probe, inside: str) -> list[_Test]:
+    def tests(self, shape: Type, is_answered: _Probe, inside: str) -> list[_Test]:
         """The tests on a document or, if `inside` names a list, on one of its objects."""
         found = []
         for name, field, described in _fields(shape, "", ()):
             tests = [test for test in _candidates(name, field) if all(map(is_answered, test.samples()))]
             if not inside:
-                tests += self._any(name, field.shape, is_answered)
+                tests += self._any(name, field.type, is_answered)
             else:
                 tests = list(map(_never_empty, tests))
             if tests:
@@ -130,7 +131,7 @@ class _Writer:
             found += tests
         return found
 
-    def _any(self, name: str, shape: Shape, is_answered: _Probe) -> list[_Test]:
+    def _any(self, name: str, shape: Type, is_answered: _Probe) -> list[_Test]:
         def is_answered_inside(d: Json) -> bool:
             return is_answered({"field": name, "operator": "any", "value": d})
 
@@ -182,7 +183,7 @@ def _pairs(tests: list[_Test]) -> list[list[Json]]:
     return list(map(list, pairwise(test.samples()[0] for name in last for test in (first[name], last[name]))))
 
 
-def _fields(shape: Shape, prefix: str, within: tuple[Model, ...]) -> Iterator[tuple[str, ModelField, list[str]]]:
+def _fields(shape: Type, prefix: str, within: tuple[Model, ...]) -> Iterator[tuple[str, ModelField, list[str]]]:
     """Each field's dotted name, with its description and its parents'. Names stop where a model recurs."""
     for model in (member.model for member in _alternatives(shape)):
         if model is None or model in within:
@@ -192,16 +193,16 @@ def _fields(shape: Shape, prefix: str, within: tuple[Model, ...]) -> Iterator[tu
                 name = prefix + stored
                 notes = [f"{name}: {' '.join(field.description.split())}"] if field.description else []
                 yield name, field, notes
-                for below, inner, inner_notes in _fields(field.shape, f"{name}.", (*within, model)):
+                for below, inner, inner_notes in _fields(field.type, f"{name}.", (*within, model)):
                     yield below, inner, notes + inner_notes
 
 
-def _alternatives(shape: Shape) -> Iterator[Shape]:
+def _alternatives(shape: Type) -> Iterator[Type]:
     """The typed shapes that a field may have. A mapping has none, since a schema cannot name its keys."""
     if shape.model is not None or not shape.untyped:
         yield shape
     elif shape.stored_kind == "str":
-        yield Shape("str")
+        yield Scalar("str")
     elif shape.is_any:
         yield from _ANYTHING
     else:
@@ -210,16 +211,16 @@ def _alternatives(shape: Shape) -> Iterator[Shape]:
 
 
 def _candidates(name: str, field: ModelField) -> Iterator[_Test]:
-    for shape in _alternatives(field.shape):
+    for shape in _alternatives(field.type):
         kind = "point" if shape.model and shape.untyped else field_kind(shape)
         for row in TABLE.values():
             if kind in row.kinds:
                 yield from (_Test(name, row.name, values) for values in _operands(row, shape))
-    if field.shape.optional or not field.required:
-        yield from (_Test(name, operator, _NULL) for operator in ("==", "!=") if field.shape.element is None)
+    if field.type.optional or not field.required:
+        yield from (_Test(name, operator, _NULL) for operator in ("==", "!=") if field.type.element is None)
 
 
-def _operands(row: Row, shape: Shape) -> Iterator[_Values]:
+def _operands(row: Row, shape: Type) -> Iterator[_Values]:
     """What `row` takes on a field of this shape. Nothing, where the test is not worth its tokens."""
     operand = row.operand
     if operand.parts:
@@ -239,7 +240,7 @@ def _operands(row: Row, shape: Shape) -> Iterator[_Values]:
         yield from _scalars(shape)
 
 
-def _scalars(shape: Shape) -> Iterator[_Values]:
+def _scalars(shape: Type) -> Iterator[_Values]:
     if shape.choices is not None:
         for cls, name in _CHOICE_TYPES.items():
             if choices := [choice for choice in shape.choices if type(choice) is cls]:

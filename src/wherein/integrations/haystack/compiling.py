@@ -13,7 +13,7 @@ from wherein.integrations.shared.layouts import on_metadata_of_known_kinds, requ
 from wherein.integrations.shared.qdrant_models import native_filter
 from wherein.integrations.shared.translation import require_dates, with_paths
 from wherein.layouts.layout import Layout
-from wherein.schema.shapes import model_of
+from wherein.schema.models import model_of
 from wherein.tree.limits import MAX_DEPTH
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Filter, Not, Or, as_node
 from wherein.tree.rewrites import map_leaves, rename

@@ -14,7 +14,8 @@ from wherein.integrations.haystack.document_paths import ATTRIBUTES, on_a_docume
 from wherein.integrations.haystack.store_names import Store, StoreName, store_name
 from wherein.integrations.shared.filter_reader import read_comparison
 from wherein.integrations.shared.postgres_text import spelled_in_full, starting_with
-from wherein.schema.shapes import UNTYPED, Shape, model_of
+from wherein.schema.models import model_of
+from wherein.schema.types import UNTYPED, Type
 from wherein.tree.building import any_of, none_of
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
 from wherein.tree.nodes import Filter
@@ -90,16 +91,16 @@ class _IntegrationReader(_Reader):
     def keys(self, name: str) -> str | Path:
         return name
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Shape | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
         return read_condition(path, operator, value, self._budget, shape, self._coerce)
 
-    def holds(self, path: Path, shape: Shape | None) -> Holds:
+    def holds(self, path: Path, shape: Type | None) -> Holds:
         return self._lists.holds(path, None if shape is None else shape.at(path))
 
-    def on_values(self, path: Path, operator: Any, value: Any, shape: Shape | None) -> Filter:
+    def on_values(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
         return read_comparison(path, operator, value, self.holds(path, shape), self._budget, shape, self._coerce)
 
-    def _comparison(self, d: Mapping[Any, Any], depth: int, shape: Shape | None, top: bool) -> Filter:
+    def _comparison(self, d: Mapping[Any, Any], depth: int, shape: Type | None, top: bool) -> Filter:
         name, operator = d.get("field"), d.get("operator")
         if not (top and len(d) == 3 and "value" in d and isinstance(name, str) and isinstance(operator, str)):
             return super()._comparison(d, depth, shape, top)
@@ -128,7 +129,7 @@ class _ChromaReader(_IntegrationReader):
     def top_path(self, path: Path) -> Path:
         return on_a_document(path)
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Shape | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
         if operator not in self.own_operators:
             return super().test(path, operator, value, shape)
         if path == ("content",):
@@ -148,7 +149,7 @@ class _QdrantReader(_IntegrationReader):
         # One step past the limit is enough for `read_path` to reject the name.
         return tuple(step[1] or step[2] for _, step in zip(range(MAX_KEYS + 1), _qdrant_steps(name), strict=False))
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Shape | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
         return self.on_values(path, operator, value, shape)
 
 
@@ -158,7 +159,7 @@ class _SearchEngineReader(_IntegrationReader):
     def top_path(self, path: Path) -> Path:
         return on_a_document(path[1:] if len(path) > 1 and path[0] == "meta" else path)
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Shape | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
         holds = self.holds(path, shape)
         if operator in ORDERINGS:
             if holds == "list":
@@ -174,7 +175,7 @@ class _SearchEngineReader(_IntegrationReader):
 class _Neo4jReader(_IntegrationReader):
     own_operators = ("exists",)
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Shape | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
         if operator == "exists":
             if not isinstance(value, bool):
                 raise ParseError(f"'exists' takes true or false, not {quote(value)}.")
@@ -194,7 +195,7 @@ class _PgvectorReader(_IntegrationReader):
     def keys(self, name: str) -> str | Path:
         return ("meta", name[5:].replace("%%", "%")) if name.startswith("meta.") else name
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Shape | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
         if operator in self.own_operators:
             found = read_borrowed("like", value, partial(self._like, path, shape), None, self._budget)
             return found if operator == "like" else ~found & self._again(path, "!=", None, shape)
@@ -202,7 +203,7 @@ class _PgvectorReader(_IntegrationReader):
             return super().test(path, operator, value, shape)
         return self._equality(path, operator, value, shape)
 
-    def _equality(self, path: Path, operator: Operator, value: Any, shape: Shape | None) -> Filter:
+    def _equality(self, path: Path, operator: Operator, value: Any, shape: Type | None) -> Filter:
         """The store compares text, so the spellings of a number or a list select that value too."""
         written = read_condition(path, operator, value, self._budget, None)
         texts = [value] if operator in ("==", "!=") else value
@@ -218,7 +219,7 @@ class _PgvectorReader(_IntegrationReader):
         found = any_of(self._again(path, "in", scalars, shape) if scalars else None, *tests)
         return found if operator in ("==", "in") else ~found
 
-    def _like(self, path: Path, shape: Shape | None, operator: Operator, text: Any) -> Filter:
+    def _like(self, path: Path, shape: Type | None, operator: Operator, text: Any) -> Filter:
         """A prefix such as "9.99" selects the numbers that start so too."""
         kind = "unknown" if shape is None else shape.at(path).kind
         ends = starting_with(text) if operator == "starts with" and path[0] == "meta" and kind != "str" else None
@@ -229,7 +230,7 @@ class _PgvectorReader(_IntegrationReader):
         as_number = self._again(path, near, ends[0], shape) & self._again(path, far, ends[1], shape)
         return as_text | as_number if kind == "unknown" else as_number
 
-    def _again(self, path: Path, operator: Any, value: Any, shape: Shape | None) -> Filter:
+    def _again(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
         """A further test from operands that have already been counted against the limits."""
         return read_condition(path, operator, value, Budget(_UNCOUNTED), shape, self._coerce)
 

@@ -8,7 +8,7 @@ from wherein.errors import FilterError, ParseError, quote
 from wherein.formats.list_fields import Holds, ListFields, Lists, read_on_values
 from wherein.formats.operator_aliases import Borrowed, read_borrowed
 from wherein.formats.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Type
 from wherein.tree.instants import read_instant
 from wherein.tree.limits import Budget, Limits
 from wherein.tree.nodes import Filter
@@ -18,7 +18,7 @@ from wherein.tree.values import is_collection
 
 
 def read_comparison(
-    path: Path, operator: Operator, value: Any, holds: Holds, budget: Budget, shape: Shape | None, coerce: bool
+    path: Path, operator: Operator, value: Any, holds: Holds, budget: Budget, shape: Type | None, coerce: bool
 ) -> Filter:
     """The test on the field's value or, in a list, on its elements. There `!=` means that no element is equal."""
     if holds == "value" or value is None or (operator in ("==", "!=") and is_collection(value)):
@@ -65,7 +65,7 @@ class Reader:
         self.field(path)
         return path
 
-    def field(self, path: Path) -> Shape | None:
+    def field(self, path: Path) -> Type | None:
         """What the model says of the field."""
         return None if self._shape is None else read_field(path, self._shape)
 

@@ -9,7 +9,7 @@ from wherein.compiler.conditions import Test
 from wherein.compiler.refusals import refusal
 from wherein.errors import MisuseError, UnknownFieldError, quote, suggest
 from wherein.schema.classes import column_attributes, has_pydantic_fields
-from wherein.schema.shapes import model_of
+from wherein.schema.models import model_of
 
 _NAME_IT = "Give its SQL expression in columns=."
 _USE_A_SUBQUERY = "Compile a filter for the related class, and pass it to the relationship's has() or any()."
@@ -56,8 +56,10 @@ class Columns:
     def _attribute(self, name: str, test: Test) -> ColumnElement[Any]:
         mapper = self._source.mapper
         keys = {attribute.key: attribute.key for attribute in column_attributes(mapper)}
+        declared = model_of(mapper.class_).by_name
         if has_pydantic_fields(mapper.class_):
-            keys = {field.stored: key for key, field in model_of(mapper.class_).by_name.items() if key in keys}
+            keys = {key: key for key in keys if key in declared}
+        keys = {declared[key].stored if key in declared else key: key for key in keys}
         if name in keys:
             return _expression(name, getattr(self._source.entity, keys[name]))
         if name in mapper.relationships:

@@ -9,7 +9,7 @@ import attrs
 from wherein.errors import FilterError, UnknownFieldError, UnsupportedError, quote
 from wherein.formats.list_fields import Holds, ListFields, Lists, read_on_values
 from wherein.formats.parser_steps import element_shape, read_condition, read_path, root_shape
-from wherein.schema.shapes import UNTYPED, Shape
+from wherein.schema.types import UNTYPED, Type
 from wherein.stores.meilisearch.geo import GEO, geo_path, to_km
 from wherein.stores.meilisearch.spelling import RESERVED, read_number
 from wherein.stores.meilisearch.syntax import BOX, RADIUS, Clause, Group, Syntax, Word, read_syntax
@@ -71,9 +71,9 @@ class _Attribute(NamedTuple):
     through: tuple[tuple[Path, Hint | None], ...]
     """The lists of objects on the way, each from the one before."""
     path: Path
-    holder: Shape | None
+    holder: Type | None
     """The shape that `path` starts at."""
-    shape: Shape
+    shape: Type
     holds: Holds
 
     @property
@@ -84,7 +84,7 @@ class _Attribute(NamedTuple):
 
 @attrs.define
 class _Reader:
-    _root: Shape | None
+    _root: Type | None
     _coerce: bool
     _lists: ListFields
     _geo: Path
@@ -210,7 +210,7 @@ class _Reader:
         return self._readings[name]
 
     def _from(
-        self, path: Path, start: int, holder: Shape | None, through: tuple[tuple[Path, Hint | None], ...]
+        self, path: Path, start: int, holder: Type | None, through: tuple[tuple[Path, Hint | None], ...]
     ) -> Iterator[_Attribute]:
         """The readings of `path[start:]`, which starts in an object of the shape `holder`."""
         for end in range(start + 1, len(path) + 1):

@@ -8,7 +8,7 @@ from wherein.formats.coercion import coerced
 from wherein.formats.list_fields import Holds, read_on_values
 from wherein.formats.parser_steps import read_condition
 from wherein.memory.meaning import identity
-from wherein.schema.shapes import UNTYPED, Shape
+from wherein.schema.types import UNTYPED, Type
 from wherein.stores.qdrant.dict_checks import At, count, entries, items, no_equivalent, number, only_entry
 from wherein.stores.qdrant.numbers import BOUND_NAMES
 from wherein.tree.building import all_of, any_element, any_of
@@ -38,7 +38,7 @@ class Field(NamedTuple):
     """What a key names, and the filter for each of Qdrant's tests on it."""
 
     path: Path
-    holder: Shape | None
+    holder: Type | None
     """The shape of the object that `path` starts at."""
     budget: Budget
     coerce: bool = False
@@ -51,7 +51,7 @@ class Field(NamedTuple):
     """From the top of the payload."""
 
     @property
-    def shape(self) -> Shape:
+    def shape(self) -> Type:
         """What a model says that the field holds."""
         return UNTYPED if self.holder is None else self.holder.at(self.path)
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from wherein.errors import LimitError, ParseError, UnsupportedError, quote
 from wherein.formats.list_fields import ListFields, Lists
 from wherein.formats.parser_steps import MisplacedError, element_shape, root_shape
-from wherein.schema.shapes import Shape
+from wherein.schema.types import Type
 from wherein.stores.qdrant.dict_checks import At, count, entries, items, no_equivalent, only_entry
 from wherein.stores.qdrant.field_reading import Field, complement
 from wherein.stores.qdrant.keys import read_key
@@ -65,7 +65,7 @@ def parse(
 class _Scope(NamedTuple):
     """Where keys start."""
 
-    shape: Shape | None
+    shape: Type | None
     inside: Path = ()
     """The whole path of the list that `nested` has entered."""
     element: str | None = None

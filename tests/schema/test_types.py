@@ -15,7 +15,7 @@ import pytest
 from typing_extensions import Doc
 
 from wherein import F, FieldError, fields, from_dict
-from wherein.schema.shapes import model_of
+from wherein.schema.models import model_of
 
 Json = Union[int, str, list["Json"], dict[str, "Json"]]  # noqa: UP007 - `|` cannot hold a name written as text.
 
@@ -39,8 +39,8 @@ def model_with(annotation):
     return dataclasses.make_dataclass("Model", [("a", annotation)], namespace={"__module__": __name__})
 
 
-def shape_of(annotation):
-    return model_of(model_with(annotation)).by_name["a"].shape
+def type_of(annotation):
+    return model_of(model_with(annotation)).by_name["a"].type
 
 
 @pytest.mark.parametrize(
@@ -65,21 +65,21 @@ def shape_of(annotation):
         (timedelta, "unknown", "str", timedelta, False),
         (bytes, "unknown", "unknown", bytes, False),
         (int | str, "unknown", "unknown", None, False),
-        (dict[str, int], "unknown", "object", None, False),
+        (dict[str, int], "unknown", "object", dict, False),
         (Any, "unknown", "unknown", None, True),
         (list[date] | set[datetime], "list", "list", None, False),
         (Point, "list", "list", Point, False),
     ],
 )
-def test_shapes(annotation, kind, stored_kind, python_type, optional):
-    shape = shape_of(annotation)
-    assert (shape.kind, shape.stored_kind, shape.python_type, shape.optional) == (
+def test_kinds(annotation, kind, stored_kind, python_type, optional):
+    found = type_of(annotation)
+    assert (found.kind, found.stored_kind, found.python_type, found.optional) == (
         kind,
         stored_kind,
         python_type,
         optional,
     )
-    assert shape.is_mapping == (stored_kind == "object")
+    assert found.is_mapping == (stored_kind == "object")
 
 
 @dataclasses.dataclass
