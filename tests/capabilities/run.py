@@ -34,6 +34,7 @@ def check(target, engines, trees=300, **options):
         capabilities=target.capabilities,
         trees=trees,
         strict=True,
+        largest=target.largest,
         **options,
     )
 
@@ -46,6 +47,7 @@ def check_through_layouts(target, engines, trees=200, **options):
         whole=lambda use: target.whole(use) or (target.store in NAMES and is_everyday(use)),
         limits=target.capabilities.limits,
         trees=min(trees, 60 if target.engine == "neo4j" else 200),
+        largest=target.largest,
         **options,
     )
 

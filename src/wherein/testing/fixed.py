@@ -122,15 +122,15 @@ _FAR_INSTANTS = [
 
 
 @cache
-def fixed_datasets(quick: bool = False) -> tuple[Dataset, ...]:
+def fixed_datasets(quick: bool = False, largest: bool = True) -> tuple[Dataset, ...]:
     """Every fixed dataset. Those named "mixed kinds: ..." lie outside the promise.
 
     `quick` gives a sample of the names and of each dataset's filters, and no huge filters.
     """
     if not quick:
-        return (*_small_datasets(), _sizes(quick))
+        return (*_small_datasets(), _sizes(largest))
     kept = [each for each in _small_datasets() if each.name in _QUICK_NAMES or not each.name.startswith("names: ")]
-    return (*[each._sampled(max(_QUICK_FILTERS, len(each.filters) // 4)) for each in kept], _sizes(quick))
+    return (*[each._sampled(max(_QUICK_FILTERS, len(each.filters) // 4)) for each in kept], _sizes(False))
 
 
 @cache
@@ -345,7 +345,8 @@ def _mixed_kinds() -> Dataset:
     return with_an_empty_document(f"{MIXED}: every kind in one field", [{"v": value} for value in stored], filters)
 
 
-def _sizes(quick: bool) -> Dataset:
+@cache
+def _sizes(largest: bool) -> Dataset:
     n, m = F.meta.n, F.meta.m
 
     def nested(levels: int, negating: bool) -> Filter:
@@ -357,12 +358,26 @@ def _sizes(quick: bool) -> Dataset:
                 f = f | (n == level) if level % 2 else f & (m != level - 1)
         return f
 
-    depths = (5, 15, 30, 100) if quick else (5, 10, 15, 20, 25, 30, 40, 50, 64, 80, 100)
+    def wide_or(width: int) -> Filter:
+        return any_of(*[(n == 2 * k) & (m != k) for k in range(width)])
+
+    def wide_and(width: int) -> Filter:
+        return all_of(*[(n != 3 * k) | (m == k) for k in range(width)])
+
+    def among_numbers(count: int) -> Filter:
+        return n.in_(range(0, 2 * count, 2))
+
+    def not_among_texts(count: int) -> Filter:
+        return F.meta.s.not_in([f"k{k}" for k in range(0, 2 * count, 2)])
+
+    depths = (5, 10, 15, 20, 25, 30, 40, 50, 64, 80, 100) if largest else (5, 15, 30, 100)
     filters = [nested(levels, negating) for levels in depths for negating in (False, True)]
-    for width in (10, 40) if quick else (10, 100, 240, 500, 1500):
-        filters.append(any_of(*[(n == 2 * k) & (m != k) for k in range(width)]))
-        filters.append(all_of(*[(n != 3 * k) | (m == k) for k in range(width)]))
-    for count in (300,) if quick else (1000, 40_000, 70_000):
-        filters += [n.in_(range(0, 2 * count, 2)), F.meta.s.not_in([f"k{k}" for k in range(0, 2 * count, 2)])]
-    documents = [{"meta": {"n": k, "m": k % 7, "s": f"k{k}"}} for k in (*range(24), 63, 99, 998, 1998, 2998, 139_998)]
-    return Dataset("sizes", [*documents, {"meta": {}}], filters)
+    filters += [wide_or(10), wide_and(10)]
+    if largest:
+        # Engines stop at 500 or 1,024 tests, 1,000 members of a group, and 10,000, 32,767 or 65,536 values.
+        filters += [wide_or(100), wide_and(240), wide_or(500), wide_and(1030)]
+        filters += [among_numbers(1000), not_among_texts(1000), not_among_texts(33_000), among_numbers(66_000)]
+    else:
+        filters += [wide_or(40), wide_and(40), among_numbers(300), not_among_texts(300)]
+    documents = [{"meta": {"n": k, "m": k % 7, "s": f"k{k}"}} for k in (*range(24), 63, 99, 998, 1998, 2998, 131_998)]
+    return Dataset("sizes", [*documents, {"meta": {"n": 65_998, "s": "k65998"}}, {"meta": {}}], filters)

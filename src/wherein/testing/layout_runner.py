@@ -48,6 +48,7 @@ def check_layout(
     trees: int = 300,
     only: Callable[[str], bool] | None = None,
     quick: bool = False,
+    largest: bool = True,
 ) -> LayoutReport:
     """Run every filter of the suite through `Layout(model, store, **options)` and `split`, and compare the rows.
 
@@ -71,7 +72,7 @@ def check_layout(
     report = LayoutReport()
     met: set[Limit] = set()
     further = [with_required_fields(seed, quick), *layout_datasets()]
-    for dataset in (*datasets(seed, trees, None, quick=quick), *further):
+    for dataset in (*datasets(seed, trees, None, quick=quick, largest=largest), *further):
         if only is None or only(dataset.name):
             run = _Run(modelled(dataset), engine, report, met)
             run.check()

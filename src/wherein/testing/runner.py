@@ -34,13 +34,15 @@ def check_store(
     only: Callable[[str], bool] | None = None,
     quick: bool = False,
     strict: bool = False,
+    largest: bool = True,
 ) -> Report:
     """Run every filter of the suite on a store, and compare its rows with `select`'s.
 
     `load(dataset)` stores the documents, once a dataset, and returns a handle. `query(handle, compiled)` returns the
     positions of the documents that pass. Without `compile`, `query` gets the filter itself, and may refuse it.
     `trees` random filters are drawn from `seed`. `only` picks datasets by name while you work on one.
-    `quick` runs about a third of the filters, and none of the largest.
+    `quick` runs about a third of the filters, and none of the largest. `largest=False` leaves out only those, which
+    have hundreds of tests or thousands of values.
 
     With `strict`, a `Limit` must say what the engine does, and every refusal must be declared. Otherwise a store may
     refuse the tests that version 0.1 did not have without declaring it.
@@ -54,7 +56,9 @@ def check_store(
     """
     report = Report()
     met: set[Refusal | Limit] = set()
-    for dataset in datasets(seed, trees, lambda f: not capabilities.refusals_for(f), quick=quick, only=only):
+    for dataset in datasets(
+        seed, trees, lambda f: not capabilities.refusals_for(f), quick=quick, only=only, largest=largest
+    ):
         _Run(dataset, load, query, compile, capabilities, strict, report, met).check()
     if only is None and not quick:
         declared: list[Refusal | Limit] = [*capabilities.refusals, *capabilities.limits]
@@ -71,11 +75,12 @@ def datasets(
     *,
     quick: bool,
     only: Callable[[str], bool] | None = None,
+    largest: bool = True,
 ) -> Iterator[Dataset]:
     """The datasets of one run."""
     if only is None or only("generated"):
         yield generated(seed, min(trees, _QUICK_TREES) if quick else trees, is_answered, quick)
-    yield from (dataset for dataset in fixed_datasets(quick) if only is None or only(dataset.name))
+    yield from (dataset for dataset in fixed_datasets(quick, largest) if only is None or only(dataset.name))
 
 
 class _LoadError(Exception):

@@ -38,7 +38,7 @@ LANCEDB = Capabilities(
 NO_INDEX = Limit("a field named `0` or `null` cannot be indexed", ("names: 0", "names: null"), unstorable=True)
 
 TARGETS = [
-    Target("lancedb", "", "lancedb", "LanceDB 0.42", LANCEDB),
+    Target("lancedb", "", "lancedb", "LanceDB 0.42", LANCEDB, largest=False),
     Target("lancedb", "indexed", "lancedb", "LanceDB 0.42", plus(LANCEDB, limits=(NO_INDEX,)), in_quick_run=False),
 ]
 LAYOUTS = [Target("lancedb", "layout", "lancedb", "LanceDB 0.42")]

@@ -88,7 +88,13 @@ EDGE = "Qdrant Edge 0.9"
 
 TARGETS = [
     Target(
-        "qdrant", "no indexes", "qdrant", EDGE, plus(QDRANT, limits=(LAST_DIGIT, OFF_THE_GLOBE)), in_quick_run=False
+        "qdrant",
+        "no indexes",
+        "qdrant",
+        EDGE,
+        plus(QDRANT, limits=(LAST_DIGIT, OFF_THE_GLOBE)),
+        in_quick_run=False,
+        largest=False,
     ),
     Target("qdrant", "payload indexes", "qdrant", EDGE, QDRANT),
 ]
