@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, TypedDict
 
+import duckdb
 import psycopg
 import pytest
 
 from tests.benchmarks.stores.workload import FILTERS, IGNORE_CASE, Customer, customers, filter_named
-from wherein import F, FilterError, Layout
+from wherein import F, FilterError, Layout, matches
 
 on_postgres = pytest.mark.engine("postgres")
 INDEXED = {
@@ -85,6 +86,61 @@ def test_a_long_text_goes_into_an_indexed_table_and_is_found(postgres):
     prepare(postgres, layout, [Note(text), Note(text + "x"), Note("a")])
     assert run(postgres, layout, F.text == text) == [(1,)]
     assert run(postgres, layout, F.text.startswith(text[:9000])) == [(2,)]
+
+
+@on_postgres
+@pytest.mark.parametrize("longest", ["é" * 500, "😀" * 500, "x" * 3000])
+def test_a_long_list_of_texts_finds_odd_and_long_ones(postgres, longest):
+    odd = ["", " ", "NULL", "a,b", "{a}", '"', "\\", '\\"', "'", "%s", "\n", longest]
+    layout, wanted = Layout(Note, "postgres"), [*odd, "\0", *map(str, range(100))]
+    prepare(postgres, layout, map(Note, [*odd, "a", "null", longest + "x", Random(0).randbytes(9000).hex()]))
+    assert run(postgres, layout, F.text.in_(wanted)) == [(len(odd),)]
+    assert run(postgres, layout, F.text.not_in(wanted)) == [(4,)]
+
+
+@on_postgres
+def test_a_long_list_of_texts_uses_either_index(postgres):
+    layout = Layout(Customer, "postgres")
+    prepare(postgres, layout, customers(200))
+    short, long = (
+        name
+        for (name,) in postgres.execute(
+            "SELECT indexname FROM pg_indexes WHERE indexname ^@ 'docs_code_' ORDER BY indexdef LIKE '%spgist%'"
+        )
+    )
+    assert short in str(run(postgres, layout, filter_named("in_ of 900"), "EXPLAIN SELECT *"))
+    postgres.execute(f"DROP INDEX {short}")
+    assert long in str(run(postgres, layout, filter_named("in_ of 900"), "EXPLAIN SELECT *"))
+
+
+def test_duckdb_reads_odd_objects_in_a_list_as_matches_does():
+    class Item(TypedDict, total=False):
+        n: int | None
+        N: int | None
+        x: float | None
+        s: str | None
+
+    layout = Layout(TypedDict("Doc", {"items": list[Item | None] | None}), "duckdb")
+    items = [None, {}, {"N": 1}, {"x": 1e-45}, {"x": 1}, {"s": "A\0b"}, {"s": "1"}, {"s": "null"}]
+    items += [{"n": n} for n in (1, 2**53, 2**53 + 1, 2**64 + 1, 10**60, -(10**60), 10**308, -(10**308))]
+    documents = [{"items": None}, {"items": []}, *[{"items": [item]} for item in items]]
+    connection = duckdb.connect().execute("CREATE TABLE docs (id INT, payload JSON)")
+    connection.executemany(
+        "INSERT INTO docs VALUES (?, ?)", [*enumerate(map(json.dumps, map(layout.encode, documents)))]
+    )
+    for test in (
+        lambda e: e.n > 1,
+        lambda e: e.n < 1,
+        lambda e: e.n == None,
+        lambda e: e.n == 2**53,
+        lambda e: (e.n == 1) | (e.N == 1),
+        lambda e: (e.x == 1e-45) | (e.x >= 1),
+        lambda e: e.s.not_in(["1", "A"]) & (e.n == None),
+        lambda e: e.s.ignore_case().startswith("a\0"),
+    ):
+        f = F["items"].any(test)
+        expected = [(at,) for at, document in enumerate(documents) if matches(f, document)]
+        assert run(connection, layout, f, "SELECT id") == expected, f
 
 
 @on_postgres

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -12,6 +13,8 @@ from wherein.compiler.conditions import (
     Kind,
     Moment,
     Negated,
+    OneOf,
+    Ordered,
     Ordering,
     SomeElement,
     SomeScalar,
@@ -24,6 +27,7 @@ from wherein.compiler.sql.indexes import json_column
 from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, Statement, Table, both, quoted, table_names
 from wherein.compiler.sql.values import Comparing, TimeTest, Value, microseconds_to_compare
 from wherein.compiler.storage import Fields, Storage, StoredField
+from wherein.compiler.walking import each_test
 from wherein.tree.nodes import Filter
 
 __all__ = ["compile"]
@@ -32,6 +36,7 @@ _STORE = "DuckDB"
 _LISTED_OPERANDS = 100
 # The time to plan a query doubles with each lambda inside another.
 _MAX_NESTED_ANY = 8
+_STRUCT_TYPES = {"bool": "BOOLEAN", "int": "DOUBLE", "float": "DOUBLE", "str": "VARCHAR"}
 
 
 def compile(
@@ -98,6 +103,20 @@ def _nested_any(condition: Condition) -> int:
     return 0
 
 
+def _types_of_fields(condition: Condition) -> dict[str, str] | None:
+    """The DuckDB type of each field that `condition` tests, if a flat struct answers it exactly."""
+    types: dict[str, str] = {}
+    for test, _, _ in each_test(condition):
+        if len(test.path) != 1 or not PLAIN_KEY(test.path[0]) or test.declared_scalar not in _STRUCT_TYPES:
+            return None
+        operands = test.values if isinstance(test, OneOf) else (test.bound,) if isinstance(test, Ordered) else ()
+        if test.declared == "int" and any(abs(number) >= EXACT_IN_FLOAT for number in operands):
+            return None
+        types[test.path[0]] = _STRUCT_TYPES[test.declared]
+    # A struct's names ignore letter case.
+    return types if len({name.lower() for name in types}) == len(types) else None
+
+
 class _Duck(Value):
     MATCHES: ClassVar = {
         "starts with": "starts_with({v}, {x})",
@@ -160,6 +179,14 @@ class _Json(_Duck):
 
     def some(self, test: Callable[[Value], str]) -> str:
         return self._some_of(f"json_extract({self._document}, '{self._path}[*]')", test)
+
+    def some_object(self, test: Callable[[Value], str], condition: Condition) -> str:
+        types = _types_of_fields(condition) if self.is_trusted("list") else None
+        if not types:
+            return self.some(test)
+        # One conversion to structs is quicker than parsing each object again for each test.
+        structs = f"from_json(json_extract({self.sql}), '{json.dumps([types])}')"
+        return _Column(self.statement, structs).some(test)
 
     def read(self, kind: str) -> str:
         return super().read("known number" if kind == "number" and self.is_trusted(kind) else kind)

@@ -123,7 +123,9 @@ class _Generator:
             guard = TRUE if wanted is None else element.is_(wanted)
             return both(guard, self.condition(inner, lambda path: descend(element, path)))
 
-        return value.some_at_once(inner, wanted) or (value.some if kind == "object" else value.some_scalar)(passes)
+        if at_once := value.some_at_once(inner, wanted):
+            return at_once
+        return value.some_object(passes, inner) if kind == "object" else value.some_scalar(passes)
 
 
 def _implies_kind(condition: c.Condition, kind: ElementKind) -> bool:

@@ -174,6 +174,10 @@ class Value(ABC):
         """As `some`, for a dialect that keeps lists of scalars in another type than lists of objects."""
         return self.some(test)
 
+    def some_object(self, test: Callable[[Value], str], condition: Condition) -> str:
+        """As `some`, for a dialect that reads only the fields that `condition` tests."""
+        return self.some(test)
+
     def some_at_once(self, condition: Condition, kind: ElementKind | None) -> str | None:
         """A quicker form of `some`, if the dialect has one for `condition`. `kind` is what the element must be."""
         return None

@@ -10,7 +10,7 @@ from wherein.compiler.sql.statement import Statement, Table, quoted, table_names
 from wherein.compiler.sql.values import Value
 from wherein.errors import FilterError, quote
 from wherein.stores.postgres.columns import Column
-from wherein.stores.postgres.jsonb import Jsonb
+from wherein.stores.postgres.jsonb import MANY_TEXTS, Jsonb
 from wherein.tree.nodes import Filter
 
 STORE = "PostgreSQL"
@@ -76,5 +76,17 @@ def where(
     )
     most = _MAX_PARAMETERS[placeholders]
     require_within(STORE, "parameters", start - 1 + len(parameters), most, "Gather values with in_().")
+    if trusted_types and placeholders == "%s":
+        parameters = [_array_text(p) if _is_many_texts(p) else p for p in parameters]
     # psycopg's annotations ask for text that no input can have shaped into SQL, which this is.
     return cast("LiteralString", sql), parameters  # type: ignore[redundant-cast]
+
+
+def _is_many_texts(parameter: object) -> bool:
+    return isinstance(parameter, list) and len(parameter) >= MANY_TEXTS and isinstance(parameter[0], str)
+
+
+def _array_text(texts: list[str]) -> str:
+    """An array in the server's own syntax. psycopg takes longer to adapt a long list than the server to find it."""
+    escaped = [text.replace("\\", "\\\\").replace('"', '\\"') for text in texts]
+    return '{"' + '","'.join(escaped) + '"}'

@@ -19,6 +19,10 @@ from wherein.tree.paths import Path
 _HASHED_FROM = 5
 # With more operands than this, containment costs more than a scan, and only the hashed comparison is written.
 _MOST_CONTAINED = 250
+# From this many strings, a B-tree is quicker than SP-GiST, which starts from its root for each one.
+MANY_TEXTS = 50
+# An entry of a B-tree holds about 2,700 bytes: https://postgresql.org/docs/current/btree.html
+_SHORT_BYTES = 2000
 _CASTS = {"bool": "boolean", "int": "numeric", "float": "float8"}
 
 
@@ -144,13 +148,18 @@ class Jsonb(PostgresValue):
 
     def some_at_once(self, condition: Condition, kind: ElementKind | None) -> str | None:
         path = passing_elements(condition, kind)
-        return (
-            None
-            if path is None
-            else both(f"{self.sql} @? {self.statement.bind(path)}::text::jsonpath", self.guard("list"))
-        )
+        if path is None:
+            return None
+        # With a cast from text, a prepared statement would parse the path again for each row.
+        return both(f"{self.sql} @? {self.statement.bind(path)}::jsonpath", self.guard("list"))
+
+    def is_short(self) -> str:
+        """Whether this trusted text fits a B-tree. The planner uses a partial index only if a query repeats this."""
+        return f"octet_length{self._text} <= {_SHORT_BYTES}"
 
     def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
+        if kind == "text" and self.is_trusted(kind) and _are_many_and_short(operands):
+            return both(super().compare(kind, operator, operands), self.is_short())
         if operator != "=" or kind in ("null", "instant") or self.is_trusted(kind):
             return super().compare(kind, operator, operands)
         texts = _all_spellings(operands)
@@ -207,6 +216,11 @@ class Jsonb(PostgresValue):
 
 
 _dumps = json.JSONEncoder(ensure_ascii=False).encode
+
+
+def _are_many_and_short(texts: Sequence[str]) -> bool:
+    # A character takes up to four bytes.
+    return len(texts) >= MANY_TEXTS and 4 * max(map(len, texts)) <= _SHORT_BYTES
 
 
 def _all_spellings(operands: Sequence[Any]) -> list[str]:

@@ -1,15 +1,15 @@
 """PostgreSQL under a `Layout`: casts in place of guards, and an index on each cast."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, LiteralString
 
 from wherein.compiler.lowering import lower
 from wherein.compiler.sql.generator import descend
 from wherein.compiler.sql.indexes import index_name, json_column, table_to_index
 from wherein.compiler.sql.statement import Statement, Table, quoted
-from wherein.compiler.storage import Fields, Storage, StoredField
+from wherein.compiler.storage import STAMP, Fields, Storage, StoredField
 from wherein.stores.postgres.compiling import STORE, Placeholders, where
-from wherein.stores.postgres.jsonb import Jsonb
+from wherein.stores.postgres.jsonb import MANY_TEXTS, Jsonb
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
 
@@ -37,30 +37,31 @@ def _setup(
     for field in indexed:
         while field.inside:
             field = fields[field.inside]
-        if (index := _index(root, field)) is not None:
-            path, definition = index[0], statement.inline(index[1], _literal)
+        for path, template in _indexes(root, field):
+            definition = statement.inline(template, _literal)
             name = index_name(names[-1], path, definition)
             statements.append(f'CREATE INDEX IF NOT EXISTS "{name}" ON {target} {definition}')
     return list(dict.fromkeys(statements))
 
 
-def _index(root: Jsonb, field: StoredField) -> tuple[Path, str] | None:
-    """What the index for a field is named after, and its definition."""
+def _indexes(root: Jsonb, field: StoredField) -> Iterator[tuple[Path, str]]:
+    """For each index of a field, what it is named after, and its definition."""
     value = descend(root, field.path).holding(field.hint)
+    assert isinstance(value, Jsonb)
     if field.kind == "unknown":
-        return (), f"USING gin (({root.sql}) jsonb_path_ops)"
-    if field.many:
-        return field.path, f"USING gin (({value.sql}){'' if field.kind == 'str' else ' jsonb_path_ops'})"
-    match field.kind:
-        case "str" | "instant":
-            # A B-tree would make the INSERT of a long text fail. SP-GiST's radix tree takes any length:
-            # https://postgresql.org/docs/12/spgist-implementation.html
-            return field.path, f"USING spgist ({value.read('text')})"
-        case "bool" | "int" | "float":
-            return field.path, f"(({value.read('number')}))"
-        case "object":
-            assert isinstance(value, Jsonb)
-            return (field.path, f"USING gist ({value.as_point()})") if field.is_point else None
+        yield (), f"USING gin (({root.sql}) jsonb_path_ops)"
+    elif field.many:
+        yield field.path, f"USING gin (({value.sql}){'' if field.kind == 'str' else ' jsonb_path_ops'})"
+    elif field.kind in ("str", "instant"):
+        # A B-tree over every row would make the INSERT of a long text fail. SP-GiST's radix tree takes any length:
+        # https://postgresql.org/docs/12/spgist-implementation.html
+        yield field.path, f"USING spgist ({value.read('text')})"
+        if field.path != (STAMP,) and (field.choices is None or len(field.choices) >= MANY_TEXTS):
+            yield field.path, f"({value.read('text')} text_pattern_ops) WHERE {value.is_short()}"
+    elif field.kind != "object":
+        yield field.path, f"(({value.read('number')}))"
+    elif field.is_point:
+        yield field.path, f"USING gist ({value.as_point()})"
 
 
 def _literal(key: str) -> str:
