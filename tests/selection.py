@@ -14,6 +14,7 @@ LIGHT_PACKAGES = {
     "attrs",
     "hypothesis",
     "jsonschema",
+    "msgspec",
     "numpy",
     "pydantic",
     "pytest",

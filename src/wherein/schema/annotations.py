@@ -32,7 +32,8 @@ def type_of(annotation: Any, owner: type, struct_of: _StructOf, within: tuple[ob
         return UNTYPED
     inner = _unwrapped(annotation, owner, within)
     if inner is not annotation:
-        return of(inner)
+        found = of(inner)
+        return found.wrapped_in((annotation, *found.root_models)) if is_root_model(annotation) else found
     if isinstance(annotation, str):
         return Json(unresolved=annotation, optional=True)
     origin, arguments = get_origin(annotation), get_args(annotation)

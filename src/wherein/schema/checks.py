@@ -75,7 +75,7 @@ def kind_name(shape: Type) -> str:
         return f"a {shape.written_as.__name__}"
     if shape.element is not None and shape.element.model is not None:
         return "a list of objects"
-    return _KIND_NAMES[shape.kind]
+    return "a mapping" if shape.is_mapping else _KIND_NAMES[shape.kind]
 
 
 def require_operator(shape: Type, path: Path, operator: str) -> None:

@@ -206,7 +206,10 @@ def _mapped_fields(cls: Any) -> Iterator[Declared]:
             annotation = Optional[annotation]  # noqa: UP045  (An annotation in quotes has no `|`.)
         description = description_in({"doc": attribute.doc, "help": getattr(column, "comment", None)})
         notes = getattr(in_mapped[0], "__metadata__", ()) if in_mapped else ()
-        yield Declared(name, name, annotation, owner, not nullable, description, notes=notes)
+        field = Declared(name, name, annotation, owner, not nullable, description, notes=notes)
+        if not nullable and isinstance(getattr(column.default, "arg", None), str | int | float | Enum):
+            field = field._replace(required=False, default=column.default.arg)
+        yield field
 
 
 def _read_as(column_type: Any) -> Any:

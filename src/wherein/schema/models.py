@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, get_origin
 
 from wherein.errors import FilterError, MisuseError, UnknownFieldError, nearest, quote, suggest
@@ -43,7 +43,7 @@ class ModelField:
             self._resolved = found
         return found
 
-    @property
+    @cached_property
     def required(self) -> bool:
         """Whether the field must be given: it has no default, and is not `NotRequired`."""
         # A TypedDict cannot see a qualifier in an annotation that is written as text.

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import attrs
 
@@ -29,6 +29,8 @@ class Type:
     """The kind of value that a field holds."""
 
     optional: bool = attrs.field(default=False, kw_only=True)
+    root_models: tuple[Any, ...] = attrs.field(default=(), kw_only=True, repr=False)
+    """The pydantic `RootModel` classes that wrap the value in an instance, outermost first."""
 
     @property
     def kind(self) -> Kind:
@@ -110,7 +112,7 @@ class Type:
     @property
     def tested_as(self) -> Type:
         """This type with only what decides its tests and operands, so that `date` equals `datetime`."""
-        return UNTYPED if self.untyped else self
+        return UNTYPED if self.untyped else self.wrapped_in(())
 
     @property
     def each(self) -> Type:
@@ -126,6 +128,10 @@ class Type:
     def not_null(self) -> Self:
         """The same type, not optional."""
         return attrs.evolve(self, optional=False) if self.optional else self
+
+    def wrapped_in(self, root_models: tuple[Any, ...]) -> Self:
+        """The same type, with these `root_models`."""
+        return attrs.evolve(self, root_models=root_models)
 
     def hint(self, scope: tuple[Path, ...] = ()) -> Hint:
         """What a store may rely on about this field."""
@@ -177,7 +183,7 @@ class Scalar(Type):
 
     @property
     def tested_as(self) -> Type:
-        return attrs.evolve(self, python_type=None)
+        return attrs.evolve(self, python_type=None, root_models=())
 
 
 @attrs.frozen(cache_hash=True)
@@ -235,7 +241,7 @@ class Json(Type):
 
     @property
     def tested_as(self) -> Type:
-        return UNTYPED if self.untyped else attrs.evolve(self, python_type=None)
+        return UNTYPED if self.untyped else attrs.evolve(self, python_type=None, root_models=())
 
 
 UNTYPED = Json(is_any=True, optional=True)
@@ -287,6 +293,10 @@ class Union(Type):
         return self.common.element
 
     @property
+    def model(self) -> Model | None:
+        return self.common.model
+
+    @property
     def values(self) -> Type | None:
         return self.common.values
 
@@ -297,8 +307,12 @@ class Union(Type):
     @property
     def alternatives(self) -> tuple[Type, ...]:
         """The members, with those of a nested union in its place. None is optional."""
-        nested = (member.alternatives if isinstance(member, Union) else [member] for member in self.members)
-        return tuple(dict.fromkeys(member.not_null() for members in nested for member in members))
+        found = [
+            inner.wrapped_in(member.root_models + inner.root_models) if inner is not member else member
+            for member in self.members
+            for inner in (member.alternatives if isinstance(member, Union) else [member])
+        ]
+        return tuple(dict.fromkeys(member.not_null() for member in found))
 
     @property
     def stored(self) -> Type:
