@@ -59,5 +59,6 @@ def test_every_store_is_in_the_table_and_has_a_page():
     assert [name for name in NAMES if not support.page_of(name)] == []
 
 
-def test_the_support_table_is_current():
-    assert support.PAGE.read_text("utf-8") == support.page(), "Run: python -m tests.capabilities.support"
+def test_the_generated_pages_are_current():
+    outdated = [path.name for path, text in support.pages().items() if path.read_text("utf-8") != text]
+    assert outdated == [], "Run: python -m tests.capabilities.support"
