@@ -1,16 +1,18 @@
+import gc
 import os
-import subprocess
-import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.engines import Engines, is_full_run
-from tests.engines.weaviate_server import has_own_network, in_own_network
+from tests import weaviate_run
+from tests.engines import Engines
 from tests.selection import engine_of, is_light
 
 os.environ["HAYSTACK_TELEMETRY_ENABLED"] = "False"
 os.environ["ANONYMIZED_TELEMETRY"] = "False"
+
+# The clients make millions of lasting objects, which the garbage collector would otherwise walk again and again.
+gc.set_threshold(50_000)
 
 # They need an environment of their own. Naming the folder on the command line collects them.
 collect_ignore = ["frameworks"]
@@ -55,19 +57,20 @@ def pytest_collection_modifyitems(config, items):
                 item.add_marker(pytest.mark.xdist_group(engine))
 
 
+def pytest_collection_finish():
+    gc.freeze()
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_pyfunc_call(pyfuncitem):
-    """A test that starts Weaviate runs in a process of its own, inside the server's network namespace."""
-    starts_weaviate = "engines" in pyfuncitem.fixturenames and engine_of(pyfuncitem) == "weaviate"
-    if not starts_weaviate or not is_full_run() or has_own_network():
+    if not weaviate_run.needs_own_network(pyfuncitem):
         return None
-    test = pyfuncitem.nodeid.removesuffix("@weaviate")
-    command = in_own_network([sys.executable, "-m", "pytest", "--quiet", "-p", "no:cacheprovider", test])
-    done = subprocess.run(command, cwd=pyfuncitem.config.rootpath, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    assert "1 passed" in done.stdout
-    pyfuncitem.user_properties += [("conformance", line) for line in done.stdout.splitlines() if "Report(" in line]
+    weaviate_run.take_outcome(pyfuncitem)
     return True
+
+
+def pytest_runtest_logreport(report):
+    weaviate_run.record(report)
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -1,5 +1,6 @@
 """Running an engine from its Maven artifacts. Each folder here has a pom.xml and a Launcher.java."""
 
+import fcntl
 import os
 import shutil
 import subprocess
@@ -45,7 +46,10 @@ def _jars(folder):
     command = ["mvn", "--batch-mode", "--quiet", "dependency:build-classpath", "-Dmdep.outputFile=classpath.txt"]
     options = os.environ.get("MAVEN_OPTS", " ".join(_QUICK_TO_START))
     environment = os.environ | {"MAVEN_OPTS": options}
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=1800)
+    # Two Mavens that download the same jar can spoil it. Any file of the checkout serves as the lock.
+    with open(__file__) as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=1800)
     if done.returncode:
         raise RuntimeError(f"Maven could not resolve {folder.name}:\n{done.stdout}{done.stderr}")
     return (folder / "classpath.txt").read_text().split(os.pathsep)
