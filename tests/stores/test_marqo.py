@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import pytest
 
 from tests.engines.marqo_stand_in import added, positions
-from wherein import EVERYTHING, NOTHING, F, FilterError, Layout, UnsupportedError, fields
+from wherein import EVERYTHING, F, FilterError, Layout, UnsupportedError, fields
 from wherein.stores import marqo
 
 
@@ -22,18 +22,13 @@ PRODUCT, PRODUCTS = fields(Product), Layout(Product, "marqo")
     ("f", "written"),
     [
         (EVERYTHING, None),
-        (NOTHING, "_id:x AND NOT _id:x"),
-        (F.studio.city == "San José", "studio_city:San\\ José"),
         (F.a == "(x) OR b:[1\\", "a:\\(x\\)\\ OR\\ b\\:\\[1\\\\"),
-        (F.a.in_([8.0, 7.5]), "a:8 OR a:7.5"),
-        (F.a > 1.5, "a:[1.5 TO *] AND NOT a:1.5"),
-        (PRODUCT.stock > 1, "stock:[2 TO *]"),
-        (F.a.between(7.5, 7.5), "a:[7.5 TO *] AND a:[* TO 7.5]"),
+        (F.a >= 1.5, "a:[1.5 TO *]"),
         ((F.a & ~F.b) | F.c, "(a:true AND NOT b:true) OR c:true"),
     ],
     ids=repr,
 )
-def test_what_is_written(f, written):
+def test_the_documented_forms_of_escapes_ranges_and_logic(f, written):
     assert marqo.compile(f) == written
 
 

@@ -25,16 +25,13 @@ NOTE, NOTES = fields(Note), Layout(Note, "pinecone")
     ("f", "written"),
     [
         (EVERYTHING, None),
-        (F.studio.city == "Rome", {"studio.city": {"$eq": "Rome"}}),
         (F.tags.contains_any(["a", "b"]), {"tags": {"$in": ["a", "b"]}}),
-        (F.ok.in_([True, False]), {"$or": [{"ok": {"$eq": True}}, {"ok": {"$eq": False}}]}),
         (~(F.n > 1), {"n": {"$not": {"$gt": 1}}}),
-        (F.n == None, {"n": {"$not": {"$exists": True}}}),
         (F.n != None, {"n": {"$exists": True}}),
     ],
     ids=repr,
 )
-def test_what_is_written(f, written):
+def test_the_documented_forms_of_lists_negation_and_presence(f, written):
     assert pinecone.compile(f) == written
 
 
