@@ -21,6 +21,7 @@ from wherein.tree.nodes import EVERYTHING, NOTHING, And, AnyElement, Comparison,
 from wherein.tree.rewrites import as_epoch, paths, rename
 
 if TYPE_CHECKING:
+    from wherein.formats.mongo import from_mongo
     from wherein.formats.text_parser import from_text
     from wherein.formats.text_writer import to_text
     from wherein.layouts.layout import Layout
@@ -32,6 +33,7 @@ else:
     _LOADED_ON_USE = {
         "Layout": "layouts.layout",
         "explain": "memory.explanations",
+        "from_mongo": "formats.mongo",
         "from_text": "formats.text_parser",
         "split": "stores.split",
         "to_text": "formats.text_writer",
@@ -78,6 +80,7 @@ __all__ = [
     "fields",
     "from_dict",
     "from_legacy",
+    "from_mongo",
     "from_text",
     "is_null",
     "json_schema",

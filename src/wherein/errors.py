@@ -141,8 +141,17 @@ def nearest(word: object, choices: Iterable[str]) -> str | None:
     if not isinstance(word, str):
         return None
     by_lower_case = {choice.lower(): choice for choice in choices}
-    found = get_close_matches(word[:_QUOTE_LENGTH].strip().lower(), by_lower_case, n=1, cutoff=0.66)
-    return by_lower_case[found[0]] if found else None
+    written = word[:_QUOTE_LENGTH].strip().lower()
+    found = get_close_matches(written, by_lower_case, n=1, cutoff=0.66)
+    return by_lower_case[found[0]] if found and not _are_opposites(written, found[0]) else None
+
+
+def _are_opposites(first: str, second: str) -> bool:
+    """Whether one is the other with a negation in it, as "unpaid" and "paid" or "is_not_empty" and "is_empty" are."""
+    shorter, longer = sorted(("".join(filter(str.isalnum, word)) for word in (first, second)), key=len)
+    return any(negation in longer and longer.replace(negation, "", 1) == shorter for negation in ("not", "non")) or any(
+        longer == prefix + shorter for prefix in ("un", "in", "im", "dis", "de", "no")
+    )
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

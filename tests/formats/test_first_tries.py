@@ -99,7 +99,7 @@ def test_a_dict_can_ask_for_whole_days(value, days):
         ("name > 'M'", "Write as_text() > ..."),
         ("price.startswith('1')", "It takes ==, !=, in, not in, >, >=, <, <=."),
         ("price > '3.000'", "it may be 3000 or 3."),
-        ("created > 2024-3-1", "as in '2024-01-31'"),
+        ("created > 2024-2-30", "as in '2024-01-31'"),
         ("created>2024-03-31T10:00:00 02:00", "%2B"),
         ("created>'2024-03-31T10:00:00 02:00'", "%2B"),
         ("created > now()", "no functions"),

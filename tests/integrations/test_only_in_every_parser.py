@@ -10,7 +10,17 @@ import pytest
 from llama_index.core.vector_stores import MetadataFilter, MetadataFilters
 from pydantic import TypeAdapter
 
-from wherein import AnyElement, Filter, FilterError, from_dict, from_legacy, from_text, json_schema, tool_schema
+from wherein import (
+    AnyElement,
+    Filter,
+    FilterError,
+    from_dict,
+    from_legacy,
+    from_mongo,
+    from_text,
+    json_schema,
+    tool_schema,
+)
 from wherein.integrations import haystack, langchain, llama_index
 from wherein.integrations.pydantic import FilterFor
 from wherein.stores import meilisearch, qdrant
@@ -127,6 +137,7 @@ PARSERS = {
     "from_dict": (from_dict, dicts, {}),
     "from_text": (from_text, texts, {}),
     "from_legacy": (from_legacy, dollar_dicts, {"lists": True}),
+    "from_mongo": (from_mongo, dollar_dicts, {"lists": True}),
     "qdrant": (qdrant.parse, qdrant_dicts, ENGINES_WAY),
     "meilisearch": (meilisearch.parse, meilisearch_texts, ENGINES_WAY),
     "langchain": (langchain.parse, dollar_dicts, {"lists": True}),

@@ -14,6 +14,12 @@ from wherein.tree.operands import BOX, CIRCLE, TEXT, TRUE, VALUES
 from wherein.tree.operators import TABLE, Row, View
 from wherein.tree.paths import label
 
+# Django's lookups, each of which is one letter from a method that minds letter case.
+_IN_ANY_CASE = {
+    **{"icontains": ".contains_text(...)", "icontains_text": ".contains_text(...)", "iexact": " == ..."},
+    **{"istartswith": ".startswith(...)", "iendswith": ".endswith(...)"},
+}
+
 
 class Method(NamedTuple):
     """A function whose first argument is the field, and the operator that a typed field must offer to have it."""
@@ -104,6 +110,9 @@ def method_advice(name: str, offered: Collection[str]) -> str:
         return "Write is_null(field), or field == None."
     if name in ("lower", "upper", "casefold") and "ignore_case" in offered:
         return "To compare in any letter case, write ignore_case()."
+    if name in _IN_ANY_CASE:
+        can_ignore_case = "ignore_case" in offered
+        return f"Write ignore_case(){_IN_ANY_CASE[name]}." if can_ignore_case else suggest(None, offered)
     return suggest(name, offered)
 
 

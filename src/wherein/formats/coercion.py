@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from wherein.errors import FieldError, quote
+from wherein.schema.checks import date_advice
 from wherein.schema.types import Scalar, Type
 from wherein.tree.folding import fold
-from wherein.tree.instants import read_instant
+from wherein.tree.instants import EPOCH, read_instant
 from wherein.tree.operands import BOUND, COUNT, TEXT, TEXTS, TRUE
 from wherein.tree.operators import TABLE, Operator
 from wherein.tree.values import LARGEST, SMALLEST, is_collection, is_text_class, plain
@@ -26,6 +27,10 @@ _ONE_COMMA_GROUP = r"[+-]?[1-9][0-9]{0,2},[0-9]{3}"
 _ROUND_THOUSANDS = r"[+-]?[1-9][0-9]{0,2}\.[0-9]{2}0"
 _GROUPED_NUMBER = r"([+-]?[1-9][0-9]{0,2}([,._' ])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?"
 _DECIMAL_COMMA = r"[+-]?[0-9]+,[0-9]+"
+_UNIX_TIME = r"-?[0-9]+(?:\.[0-9]+)?"
+# From March 1973 to November 2286, no count of seconds is also a count of milliseconds.
+_FIRST_SECOND, _LAST_SECOND = 10**8, 10**10
+_PACKED_TIME = r"(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9][0-2][0-9][0-5][0-9]"  # Such as 202401310930.
 _DAY_AND_TIME = (
     r"([0-9]+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+([0-9]+|[a-z]+)(?:st|nd|rd|th)?[-/., ]+([0-9]+)"
     r"(?:(?:t|,? )([0-9]{1,2})(:[0-9:.]+) ?(z|utc|[+-][0-9:]+)?)?"
@@ -51,30 +56,51 @@ def coerced(field: Type, operator: Operator, value: Any) -> object:
     return [_scalar(scalar, value)] if operand.many and value is not None else _scalar(scalar, value)
 
 
-def _scalar(shape: Type, value: object) -> object:
-    if isinstance(value, str) and shape.choices is not None:
-        choice = _choice(shape, value)
+def _scalar(field: Type, value: object) -> object:
+    if isinstance(value, str) and field.choices is not None:
+        choice = _choice(field, value)
         if choice is not None:
             return choice
-    if shape.untyped and isinstance(value, str) and shape.python_type and is_text_class(shape.python_type):
-        return _as_dumped(shape.python_type, value)
-    if shape.stored_kind == "str":
+    if field.untyped and isinstance(value, str) and field.python_type and is_text_class(field.python_type):
+        return _as_dumped(field.python_type, value)
+    if field.stored_kind == "str":
         if type(value) is int and SMALLEST <= value <= LARGEST:
             return str(value)
-        return value.strip() if shape.written_as is not None and isinstance(value, str) else value
-    if shape.untyped:
+        return value.strip() if field.written_as is not None and isinstance(value, str) else value
+    if field.untyped:
         return value
     if isinstance(value, str) and not value.strip():
         raise FieldError(f"the value is blank ({quote(value)}). Give one, or leave the condition out.")
-    if shape.kind == "bool":
+    if field.kind == "bool":
         if type(value) is int and value in (0, 1):
             return bool(value)
         return _BOOLS.get(value.strip().lower(), value) if isinstance(value, str) else value
-    if shape.kind == "instant":
-        return read_date(value)
-    if isinstance(value, str) and re.fullmatch(_ROUND_THOUSANDS, text := value[:_LONGEST].strip()):
+    if field.kind == "instant":
+        return _unix_time(value) or read_date(value)
+    if isinstance(value, str) and may_be_thousands(text := value[:_LONGEST].strip()):
         raise _ambiguous_number(value, text.replace(".", ""), text.rstrip("0").rstrip("."))
     return _number(value)
+
+
+def may_be_thousands(text: str) -> bool:
+    """Whether `text` is a number such as 3.000, whose dot may not be a decimal point."""
+    return re.fullmatch(_ROUND_THOUSANDS, text.replace("\N{MINUS SIGN}", "-")) is not None
+
+
+def _unix_time(value: object) -> str | None:
+    """ISO 8601 text for seconds or milliseconds since 1970, or `None` if `value` is no number."""
+    is_digits = isinstance(value, str) and len(value) <= _LONGEST and re.fullmatch(_UNIX_TIME, value.strip())
+    number = float(str(value)) if is_digits else value
+    if isinstance(number, bool) or not isinstance(number, int | float):
+        return None
+    if not number or _FIRST_SECOND <= number < _LAST_SECOND:
+        return (EPOCH + timedelta(seconds=number)).isoformat()
+    if _FIRST_SECOND * 1000 <= number < _LAST_SECOND * 1000 and not re.fullmatch(_PACKED_TIME, str(int(number))):
+        return (EPOCH + timedelta(milliseconds=number)).isoformat()
+    raise FieldError(
+        f"{quote(value)} is ambiguous: it may be Unix time in seconds or in milliseconds, or the digits of a date. "
+        f"Unix time is read from 1973 to 2286. {date_advice('')}"
+    )
 
 
 def _as_dumped(cls: type, text: str) -> object:
@@ -85,8 +111,8 @@ def _as_dumped(cls: type, text: str) -> object:
         return text
 
 
-def _choice(shape: Type, text: str) -> str | None:
-    choices = [choice for choice in shape.choices or () if isinstance(choice, str)]
+def _choice(field: Type, text: str) -> str | None:
+    choices = [choice for choice in field.choices or () if isinstance(choice, str)]
     if text in choices:
         return text
     folded = fold(text.strip())

@@ -1,24 +1,30 @@
 """`from_dict`: reading Haystack's filter dicts, and wherein's extension of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from functools import partial
 from typing import Any, cast
 
 from wherein.errors import FilterError, ParseError, quote, suggest
+from wherein.formats.context import Context, Params, is_parameter
 from wherein.formats.operator_advice import operator_advice, operator_meant
-from wherein.formats.operator_aliases import BORROWED, Borrowed, read_borrowed
+from wherein.formats.operator_aliases import BORROWED, Borrowed, can_take, read_borrowed
 from wherein.formats.parser_steps import (
     MisplacedError,
-    element_shape,
+    allowed_root,
+    element_type,
     read_condition,
     read_field,
     read_path,
-    root_shape,
+    read_stored_condition,
 )
 from wherein.schema.checks import holds_scalars, require_stored_kind
 from wherein.schema.types import Type
 from wherein.tree.building import any_element
-from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
-from wherein.tree.nodes import EVERYTHING, NOTHING, And, Comparison, Filter, Or, group
+from wherein.tree.filter import M
+from wherein.tree.limits import DEFAULT_LIMITS, Limits
+from wherein.tree.model_type import ModelType
+from wherein.tree.nodes import EVERYTHING, NOTHING, And, Filter, Or, group
 from wherein.tree.operators import IN_SPEC, ORDERINGS, TABLE, Operator
 from wherein.tree.paths import Path
 
@@ -36,38 +42,44 @@ _CONSTANT = NOTHING.to_dict()["conditions"]
 def from_dict(
     d: Mapping[str, Any] | None,
     *,
-    model: type | None = None,
+    model: ModelType[M] | None = None,
     only: Iterable[str] | None = None,
     coerce: bool = False,
     strict: bool = False,
+    now: datetime | None = None,
+    params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
-) -> Filter:
+) -> Filter[M]:
     """Read a filter dict. `None` and `{}` are `EVERYTHING`.
 
     `model` checks names and values, and `only` names the fields that may be tested. `coerce=True` converts text such
     as `"18"` to the kind that the model declares. `strict=True` holds to the letter of Haystack's spec.
+    `now`, an aware `datetime`, lets a value be a relative date such as `"now - 7d"`, and makes a bare day on a
+    `datetime` field that whole day. `params` holds the values that `{"param": "name"}` stands for.
 
     >>> from_dict({"field": "meta.year", "operator": ">=", "value": 2020}, only=["meta.year"])
     F.meta.year >= 2020
+    >>> from_dict({"field": "owner", "operator": "==", "value": {"param": "user"}}, params={"user": "ada"})
+    F.owner == 'ada'
     """
-    return DictReader(strict, limits, coerce).read(d, root_shape(model, only, coerce))
+    return DictReader(strict, Context(limits, coerce, now, params)).read(d, allowed_root(model, only, coerce))
 
 
 class DictReader:
     """One reading of one dict."""
 
-    __slots__ = ("_budget", "_coerce", "_saw_element", "_strict")
+    __slots__ = ("_budget", "_context", "_saw_element", "_strict")
 
-    def __init__(self, strict: bool, limits: Limits, coerce: bool = False) -> None:
+    def __init__(self, strict: bool, context: Context) -> None:
         self._strict = strict
-        self._budget = Budget(limits)
-        self._coerce = coerce
+        self._budget = context.budget
+        self._context = context
         self._saw_element = False  # Whether the `any` being read tests the element itself.
 
-    def read(self, d: object, shape: Type | None) -> Filter:
+    def read(self, d: object, holder: Type | None) -> Filter:
         """The filter for `d`."""
         try:
-            return EVERYTHING if d is None else self._whole(d, 1, shape, True)
+            return EVERYTHING if d is None else self._whole(d, 1, holder, True)
         except MisplacedError as error:
             raise error.placed() from None
 
@@ -79,23 +91,23 @@ class DictReader:
         """What NOT means over several conditions. A store that reads it otherwise overrides this."""
         return ~group(And, members)
 
-    def _whole(self, d: object, depth: int, shape: Type | None, top: bool) -> Filter:
+    def _whole(self, d: object, depth: int, holder: Type | None, top: bool) -> Filter:
         """A filter where `{}` is allowed: the whole input, or the value of an `any`. `top` is false inside `any`."""
         if (type(d) is dict or isinstance(d, Mapping)) and not d:
             return EVERYTHING
-        return self._filter(d, depth, shape, top)
+        return self._filter(d, depth, holder, top)
 
-    def _filter(self, d: Any, depth: int, shape: Type | None, top: bool) -> Filter:
+    def _filter(self, d: Any, depth: int, holder: Type | None, top: bool) -> Filter:
         try:
             if type(d) is not dict and not isinstance(d, Mapping):
                 raise _not_a_dict(d)
             if "conditions" in d and "field" not in d:
-                return self._group(d, depth, shape, top)
-            return self._comparison(d, depth, shape, top)
+                return self._group(d, depth, holder, top)
+            return self._comparison(d, depth, holder, top)
         except FilterError as error:
             raise MisplacedError(error) from None
 
-    def _group(self, d: Mapping[Any, Any], depth: int, shape: Type | None, top: bool) -> Filter:
+    def _group(self, d: Mapping[Any, Any], depth: int, holder: Type | None, top: bool) -> Filter:
         operator, conditions = d.get("operator"), d["conditions"]
         if len(d) != 2 or type(operator) is not str or operator not in _LOGIC or type(conditions) is not list:
             operator = self._unusual_group(d)
@@ -105,7 +117,7 @@ class DictReader:
         members: list[Filter] = []
         try:
             for condition in conditions:
-                members.append(self._filter(condition, depth + 1, shape, top))  # noqa: PERF401 - Its length is the place.
+                members.append(self._filter(condition, depth + 1, holder, top))  # noqa: PERF401 - Its length is the place.
         except MisplacedError as error:
             raise error.under("conditions", len(members)) from None
         if operator == "NOT":
@@ -125,7 +137,7 @@ class DictReader:
             raise MisplacedError(problem, "conditions")
         return operator
 
-    def _comparison(self, d: Mapping[Any, Any], depth: int, shape: Type | None, top: bool) -> Filter:
+    def _comparison(self, d: Mapping[Any, Any], depth: int, holder: Type | None, top: bool) -> Filter:
         if len(d) != 3 or "field" not in d or "operator" not in d or "value" not in d:
             if _is_meant_as_group(d):
                 raise _wrong_keys(d, _GROUP_KEYS)
@@ -134,7 +146,7 @@ class DictReader:
             raise _wrong_keys(d, _COMPARISON_KEYS)
         name, operator, value = d["field"], d["operator"], d["value"]
         if type(operator) is not str or operator not in IN_SPEC:
-            operator = self._respelled(operator, COMPARISON_NAMES)
+            operator = self._respelled(operator, COMPARISON_NAMES, lambda: self._named_field(name, holder, top))
         self._budget.spend_node(depth)
         key = "field"
         try:
@@ -146,34 +158,28 @@ class DictReader:
                 path = read_path(name, self._budget)
             else:
                 path, self._saw_element = (), True
-            if shape is not None:
-                read_field(path, shape)
+            field = None if holder is None else read_field(path, holder)
             key = "value"
-            if self._strict and operator in ("in", "not in") and not isinstance(value, list):
+            if self._strict and operator in ("in", "not in") and not (isinstance(value, list) or is_parameter(value)):
                 raise ParseError(f"'{operator}' needs a list, not {quote(value)}.")._about(path)
-            if operator in TABLE:
-                if shape is None:
-                    return read_condition(path, operator, value, self._budget, None)
-                return self._declared_test(path, operator, value, shape)
             if operator == "any":
-                return self._any(path, value, depth + 1, shape)
-            return self._borrowed(path, cast("Borrowed", operator), value, shape)
+                return self._any(path, value, depth + 1, holder)
+            value = self._context.resolved(value, path, field, operator)
+            if operator not in TABLE:
+                return self._borrowed(path, cast("Borrowed", operator), value, holder)
+            if holder is None:
+                return read_condition(path, operator, value, self._context, None)
+            return self._test(path, holder, operator, value)
         except FilterError as error:
             raise MisplacedError(error, key) from None
 
-    def _declared_test(self, path: Path, operator: Operator, value: object, shape: Type) -> Filter:
-        f = read_condition(path, operator, value, self._budget, shape, self._coerce)
+    def _test(self, path: Path, holder: Type | None, operator: Operator, value: object) -> Filter:
         # Stored dicts may hold these two, which can be true on a mapping: for null, and for a date kept as text.
         can_be_true = operator == "is empty" or (operator in ORDERINGS and not isinstance(value, int | float))
-        if isinstance(f, Comparison) and not can_be_true:
-            try:
-                require_stored_kind(shape.at(path), path, f.operator, f.value)
-            except FilterError as error:
-                raise error._about(path) from None
-        return f
+        return (read_condition if can_be_true else read_stored_condition)(path, operator, value, self._context, holder)
 
-    def _any(self, path: Path, d: object, depth: int, shape: Type | None) -> Filter:
-        element, field = element_shape(path, shape), None if shape is None else shape.at(path)
+    def _any(self, path: Path, d: object, depth: int, holder: Type | None) -> Filter:
+        element, field = element_type(path, holder), None if holder is None else holder.at(path)
         if field is not None:
             require_stored_kind(field, path, "any")
         outside, self._saw_element = self._saw_element, False
@@ -186,26 +192,35 @@ class DictReader:
         self._saw_element = outside
         return any_element(path, inner, None if field is None else field.hint(), of_scalars=of_scalars)
 
-    def _borrowed(self, path: Path, name: Borrowed, value: object, shape: Type | None) -> Filter:
-        def test(operator: Operator, operand: object) -> Filter:
-            if shape is None:
-                return read_condition(path, operator, operand, self._budget, None)
-            return self._declared_test(path, operator, operand, shape)
-
+    def _borrowed(self, path: Path, name: Borrowed, value: object, holder: Type | None) -> Filter:
+        field = None if holder is None else holder.at(path)
         try:
-            return read_borrowed(name, value, test, None if shape is None else shape.at(path), self._budget)
+            return read_borrowed(name, value, partial(self._test, path, holder), field, self._context)
         except FilterError as error:
             raise error._about(path) from None
 
-    def _respelled(self, written: object, allowed: tuple[str, ...]) -> str:
-        """The operator among `allowed` that `written` spells."""
+    def _named_field(self, name: object, holder: Type | None, top: bool) -> Type | None:
+        """The type of the field beside an unknown operator, if it has one."""
+        if holder is None or not isinstance(name, str):
+            return None
+        try:
+            path = read_path(name, self._budget) if name or top else ()
+            return holder.at(self.top_path(path) if top else path)
+        except FilterError:
+            return None
+
+    def _respelled(
+        self, written: object, allowed: tuple[str, ...], field: Callable[[], Type | None] = lambda: None
+    ) -> str:
+        """The operator among `allowed` that `written` spells. An error suggests only those that `field()` takes."""
         tidy = (
             " ".join(written.lower().split()) if isinstance(written, str) and len(written) <= _LONGEST_SPELLING else ""
         )
         operator = _SPELLINGS.get(tidy)
         if operator is None:
             usable = [name for name in allowed if not self._strict or name in IN_SPEC or name in _LOGIC]
-            problem = ParseError(f"Unknown operator {quote(written)}. {operator_advice(written, usable)}")
+            offered = list(filter(partial(can_take, field()), usable)) or usable
+            problem = ParseError(f"Unknown operator {quote(written)}. {operator_advice(written, offered)}")
         elif operator not in allowed:
             problem = ParseError(f"{operator!r} does not go with these keys. {_SHAPES}")
         elif self._strict and operator not in IN_SPEC and operator not in _LOGIC:
@@ -255,8 +270,8 @@ def _as_comparison(name: object, value: object) -> str | None:
     """Advice that shows `{"price": 5}` or `{"price": {"$lt": 5}}` as a comparison."""
     operator: str | None = "in" if isinstance(value, list) else "=="
     if isinstance(value, dict):
-        written, value = next(iter(value.items()), (None, None))
-        operator = operator_meant(written, COMPARISON_NAMES)
+        written, value = next(iter(value.items())) if len(value) == 1 else (None, None)
+        operator = operator_meant(written, [name for name in COMPARISON_NAMES if can_take(None, name)])
     if operator is None or not isinstance(name, str) or name.startswith("$"):
         return None
     return f"Write it as {{'field': {quote(name)}, 'operator': {operator!r}, 'value': {quote(value)}}}."
@@ -269,7 +284,9 @@ def _wrong_keys(d: Mapping[Any, Any], keys: tuple[str, ...]) -> MisplacedError:
         if key not in keys:
             if not any(known in d for known in (*_COMPARISON_KEYS, *_GROUP_KEYS)):
                 problem = f"Unknown key {quote(key)}. {_as_comparison(key, d[key]) or _SHAPES}"
-                error = ParseError(problem, advice="Read a Haystack 1.x filter with from_legacy.")
+                error = ParseError(
+                    problem, advice="Read $ operators with from_mongo, or Haystack 1.x's with from_legacy."
+                )
             elif key in _COMPARISON_KEYS or key in _GROUP_KEYS:
                 error = ParseError(f"Unknown key {quote(key)}. {_SHAPES}")
             else:

@@ -1,21 +1,30 @@
 """`from_legacy`: reading the `$`-operator filters of Haystack 1.x."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import Any, Literal
 from warnings import warn
 
 import attrs
 
 from wherein.errors import FieldError, FilterError, ParseError, quote
-from wherein.formats.list_fields import ListFields, Lists, read_on_values
+from wherein.formats.context import Context, Params, is_parameter
+from wherein.formats.list_fields import ListFields, Lists, read_comparison
 from wherein.formats.operator_advice import operator_advice
-from wherein.formats.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
-from wherein.schema.models import model_of
+from wherein.formats.parser_steps import (
+    MisplacedError,
+    allowed_root,
+    is_ordered_as_text,
+    read_field,
+    read_path,
+)
+from wherein.schema.models import root_type
 from wherein.schema.types import Type
-from wherein.tree.instants import read_instant
-from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
+from wherein.tree.filter import M
+from wherein.tree.limits import DEFAULT_LIMITS, Limits
+from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import EVERYTHING, And, Filter, Or, group
-from wherein.tree.operators import BY_METHOD, ORDERINGS, POSITIVES, Operator
+from wherein.tree.operators import BY_METHOD, ORDERINGS, Operator
 from wherein.tree.paths import Path, label, to_path, to_paths, within_length
 from wherein.tree.values import is_collection
 
@@ -35,17 +44,19 @@ def from_legacy(
     d: Mapping[str, Any] | None,
     *,
     prefix: str | None = "meta",
-    model: type | None = None,
+    model: ModelType[M] | None = None,
     only: Iterable[str] | None = None,
     coerce: bool = False,
     lists: Lists = None,
     not_means: Literal["not all", "neither"] | None = None,
+    now: datetime | None = None,
+    params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
-) -> Filter:
+) -> Filter[M]:
     """Read a Haystack 1.x filter.
 
     Names get `prefix` in front unless they have it, in `only` and `lists` too; `prefix=None` leaves them alone.
-    `model`, `only` and `coerce` are as in `from_dict`. Haystack 1.x tests the elements of a list, so `model` or `lists`
+    The other options are as in `from_dict`. Haystack 1.x tests the elements of a list, so `model` or `lists`
     must say which fields are lists; `lists=True` reads each as a value or a list.
     `not_means` settles `$not` of several conditions, which is otherwise "not all", with a warning.
 
@@ -60,7 +71,8 @@ def from_legacy(
     list_fields.paths = frozenset(_prefixed(start, path) for path in list_fields.paths)
     if model is not None and start and d:
         _require_prefix_in(model, start)
-    reader = _LegacyReader(start, root_shape(model, allowed, coerce), coerce, list_fields, not_means, Budget(limits))
+    root, context = allowed_root(model, allowed, coerce), Context(limits, coerce, now, params)
+    reader = _LegacyReader(start, root, list_fields, not_means, context)
     if d is None or (isinstance(d, Mapping) and not d):
         return EVERYTHING
     try:
@@ -74,12 +86,13 @@ def from_legacy(
     return f
 
 
-def _require_prefix_in(model: type, prefix: Path) -> None:
-    described = model_of(model)
-    if prefix[0] not in described.by_stored_name:
+def _require_prefix_in(model: Any, prefix: Path) -> None:
+    root = root_type(model)
+    if root.below(prefix[0]) is None:
+        name = root.model.cls.__name__ if root.model else "the model"
         raise FieldError(
             "The fields to filter on are set up wrongly.",
-            advice=f"Names get the prefix {quote(label(prefix))}, but {described.cls.__name__} has no field stored as "
+            advice=f"Names get the prefix {quote(label(prefix))}, but {name} has no field stored as "
             f"{quote(prefix[0])}. Pass the whole document's model, or prefix=None for one of the metadata alone.",
         )
 
@@ -96,11 +109,10 @@ def _prefixed(prefix: Path, path: Path) -> Path:
 @attrs.define
 class _LegacyReader:
     _prefix: Path
-    _shape: Type | None
-    _coerce: bool
+    _root: Type | None
     _lists: ListFields
     _not_means: str | None
-    _budget: Budget
+    _context: Context
     met_not_of_several: bool = False
 
     def entries(self, d: object, field: Path | None, depth: int) -> list[Filter]:
@@ -122,20 +134,21 @@ class _LegacyReader:
     def _entry(self, key: object, value: object, field: Path | None, depth: int) -> Filter:
         if not isinstance(key, str):
             raise ParseError(f"A key is a field's name or an operator, not {quote(key)}.")
-        self._budget.spend_node(depth)
+        self._context.budget.spend_node(depth)
         operator = key.strip().lower() if len(key) <= _LONGEST_SPELLING else key
         if operator == "$not" and field is not None and not _holds_conditions(value):
-            self._budget.spend(0, sum(map(len, field)))
-            return self._comparison(field, "not in" if is_collection(value) else "!=", value)
+            self._context.budget.spend(0, sum(map(len, field)))
+            return self._comparison(field, "!=", value, if_many="not in")
         if operator in _LOGIC:
             return self._logic(operator, self._members(value, field, depth + 1), field)
         if field is not None and operator in _COMPARISONS:
-            self._budget.spend(0, sum(map(len, field)))
+            self._context.budget.spend(0, sum(map(len, field)))
             return self._comparison(field, _COMPARISONS[operator], value)
         if operator in _COMPARISONS:
             raise ParseError(f"{quote(key)} has no field to test. Write {{'name': {{{operator!r}: value}}}}.")
         if operator.startswith("$"):
-            raise ParseError(f"Unknown operator {quote(key)}. {operator_advice(key, (*_COMPARISONS, *_LOGIC))}")
+            usable = _LOGIC if field is None else (*_COMPARISONS, *_LOGIC)
+            raise ParseError(f"Unknown operator {quote(key)}. {operator_advice(key, usable)}")
         if field is not None:
             advice = (
                 f"Did you mean '${operator}'?"
@@ -143,10 +156,10 @@ class _LegacyReader:
                 else "Name a nested field with dots."
             )
             raise ParseError(f"Under the field {label(field)} an operator is needed, not {quote(key)}. {advice}")
-        path = _prefixed(self._prefix, read_path(key, self._budget))
-        if isinstance(value, Mapping):
+        path = _prefixed(self._prefix, read_path(key, self._context.budget))
+        if isinstance(value, Mapping) and not is_parameter(value):
             return group(And, self.entries(value, path, depth + 1))
-        return self._comparison(path, "in" if is_collection(value) else "==", value)
+        return self._comparison(path, "==", value, if_many="in")
 
     def _members(self, value: object, field: Path | None, depth: int) -> list[list[Filter]]:
         """The tests in each member of a group. A dict's members are its keys, and a list's are its dicts."""
@@ -173,28 +186,17 @@ class _LegacyReader:
         self.met_not_of_several |= len(tests) > 1
         return ~group(Or if self._not_means == "neither" else And, tests)
 
-    def _comparison(self, path: Path, operator: Operator, value: object) -> Filter:
-        field = None if self._shape is None else read_field(path, self._shape)
-        if operator in ORDERINGS and _is_ordered_as_text(value, field):
+    def _comparison(self, path: Path, operator: Operator, written: object, if_many: Operator | None = None) -> Filter:
+        field = None if self._root is None else read_field(path, self._root)
+        value = self._context.resolved(written, path, field, operator)
+        if if_many and is_collection(value):
+            operator = if_many
+        elif operator in ORDERINGS and is_ordered_as_text(value, field):
             operator = BY_METHOD["as_text", operator].name
-        holds = self._lists.holds(path, field)
-        is_about_whole_list = value is None or (operator in ("==", "!=") and is_collection(value))
-        if holds == "value" or is_about_whole_list:
-            return read_condition(path, operator, value, self._budget, self._shape, self._coerce)
-        tests = [(POSITIVES.get(operator, operator), value)]
-        f = read_on_values(path, tests, holds, self._budget, self._shape, self._coerce)
-        return ~f if operator in POSITIVES else f
+        return read_comparison(path, operator, value, self._lists.holds(path, field), self._context, self._root)
 
 
 def _holds_conditions(value: object) -> bool:
     if isinstance(value, list | tuple):
-        return not value or isinstance(value[0], Mapping)
-    return isinstance(value, Mapping)
-
-
-def _is_ordered_as_text(bound: object, field: Type | None) -> bool:
-    if not isinstance(bound, str):
-        return False
-    if field is None or (field.element or field).untyped:
-        return read_instant(bound) is None
-    return (field.element or field).kind == "str"
+        return not value or (isinstance(value[0], Mapping) and not is_parameter(value[0]))
+    return isinstance(value, Mapping) and not is_parameter(value)

@@ -19,7 +19,7 @@ _MEANT = {
 _NULL_TESTS = {"is null": "==", "isnull": "==", "is not null": "!=", "not null": "!=", "exists": "!="}
 _NEGATING = r"!|\b(?:no|nand|doesn't|isn't)"
 # These are spelled much like one of ours, and mean something else.
-_LOOKALIKES = r"xor|nand|^all$|nor|regex|contained|within"
+_LOOKALIKES = r"xor|nand|^all$|^min$|nor|regex|contained|within"
 
 
 def operator_advice(written: object, allowed: Sequence[str]) -> str:
@@ -49,6 +49,9 @@ def _tidy(operator: str) -> str:
 
 def _is_a_slip(written: str, near: str) -> bool:
     """Whether `written` is a typo for `near`, rather than another operator with a similar name."""
+    shorter, longer = sorted((written.replace(" ", ""), near.replace(" ", "")), key=len)
+    if longer in (f"i{shorter}", f"n{shorter}"):  # "In any case" or "not", as in icontains and nlike.
+        return False
     letters, near_letters = (Counter(name.replace(" ", "")) for name in (written, near))
     differences = (letters - near_letters) + (near_letters - letters)
     if not differences:

@@ -9,14 +9,14 @@ from wherein.dsl.operations import METHODS, method_advice
 from wherein.dsl.reference import Reference
 from wherein.dsl.views import FieldView, view_methods
 from wherein.errors import FieldError, ParseError, quote
-from wherein.formats.coercion import read_date
-from wherein.formats.parser_steps import read_condition
+from wherein.formats.context import Context
+from wherein.formats.operator_aliases import can_take, during_arguments, read_contains_all
+from wherein.formats.parser_steps import read_stored_condition
 from wherein.formats.text_tokens import METHODS_AS_WORDS
-from wherein.schema.checks import as_stored, holds_days, kind_name, operators_for, require_stored_kind
+from wherein.schema.checks import as_stored, holds_days, kind_name, operators_for
 from wherein.schema.only import is_partial
 from wherein.schema.types import Type
-from wherein.tree.limits import Budget
-from wherein.tree.nodes import Comparison, Filter
+from wherein.tree.nodes import Filter
 from wherein.tree.operators import BY_METHOD, ORDERINGS, TABLE, Operator, Row, View
 from wherein.tree.paths import Path, label
 
@@ -25,17 +25,21 @@ _INSTEAD = {"contains any": "contains text", "contains text": "contains any", "i
 
 
 class ParsedField(Reference):
-    """A field, perhaps seen through a view. `holder` is the shape that its path starts at."""
+    """A field, perhaps seen through a view. `holder` is the type that its path starts at."""
 
-    __slots__ = ("_budget", "_coerce", "_holder", "_view")
-    _budget: Budget
-    _coerce: bool
+    __slots__ = ("_context", "_holder", "_view")
+    _context: Context
     _holder: Type | None
     _view: View | None
 
-    def __init__(self, path: Path, view: View | None, holder: Type | None, budget: Budget, coerce: bool) -> None:
+    def __init__(self, path: Path, view: View | None, holder: Type | None, context: Context) -> None:
         self._place(path, None, (), ())
-        self._fill(_view=view, _holder=holder, _budget=budget, _coerce=coerce)
+        self._fill(_view=view, _holder=holder, _context=context)
+
+    @property
+    def declared(self) -> Type | None:
+        """What a model says that the field holds."""
+        return None if self._holder is None else self._holder.at(self._path)
 
     def _named(self) -> Path:
         return self._path
@@ -44,17 +48,12 @@ class ParsedField(Reference):
         return self._holder is not None and holds_days(self._holder.at(self._path))
 
     def _test(self, operator: Operator, value: object) -> Filter:
-        self._budget.spend_nodes(1)
+        self._context.budget.spend_nodes(1)
         if value is None and operator in ORDERINGS:
             raise ParseError("Nothing is ordered against null. To test for no value, write == None.")._about(self._path)
-        if self._holder is None:
-            return read_condition(self._path, operator, value, self._budget, None)
-        field = self._holder.at(self._path)
-        self._require_offered(as_stored(field), operator)
-        f = read_condition(self._path, operator, value, self._budget, self._holder, self._coerce)
-        if isinstance(f, Comparison):
-            require_stored_kind(field, self._path, f.operator, f.value)
-        return f
+        if (field := self.declared) is not None:
+            self._require_offered(as_stored(field), operator)
+        return read_stored_condition(self._path, operator, value, self._context, self._holder)
 
     def _require_offered(self, field: Type, operator: Operator) -> None:
         """As `require_operator`, but the error spells the tests as text does."""
@@ -97,7 +96,10 @@ class ParsedField(Reference):
             raise ParseError("There is no method 'is_null'. Write a = null.")
         if name not in offered:
             after = f" after {self._view}()" if self._view else ""
-            raise ParseError(f"There is no method {quote(name)}{after}. {method_advice(name, offered)}")
+            declared = self.declared
+            usable = [method for method in offered if self._view or can_take(declared, METHODS[method].needs)]
+            advice = method_advice(name, usable) if usable else "Compare it with a value, or with null."
+            raise ParseError(f"There is no method {quote(name)}{after}. {advice}")
         function = METHODS[name].function
         try:
             given = _signature(function).bind(self, *arguments, **keywords).arguments
@@ -110,10 +112,10 @@ class ParsedField(Reference):
         _, *values = given.values()
         if self._view is not None:
             return cast("Filter", getattr(FieldView(self, self._view), name)(*values))
-        if name == "during" and self._coerce:
-            given |= {day: read_date(given[day]) for day in ("first", "last") if day in given}
-        if name == "contains_all" and isinstance(values[0], list):
-            self._budget.spend_nodes(len(values[0]))
+        if name == "during":
+            given = during_arguments(given, self.declared, self._context)
+        if name == "contains_all":
+            return read_contains_all(values[0], self._test, self._context.budget)
         return cast("Filter", function(**given))
 
 

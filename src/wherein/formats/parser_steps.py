@@ -1,17 +1,28 @@
 """The steps that all parsers share: reading a name or a test within the limits and the model, and placing errors."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from wherein.errors import FieldError, FilterError, LimitError, MisuseError, ParseError, quote, shorten
 from wherein.formats.coercion import coerced
-from wherein.schema.checks import parsed_operand, require_bound, require_operator, require_whole_days
+from wherein.formats.context import Context
+from wherein.formats.whole_days import with_whole_days
+from wherein.schema.checks import (
+    parsed_operand,
+    require_bound,
+    require_operator,
+    require_stored_kind,
+    require_whole_days,
+)
 from wherein.schema.models import root_type
 from wherein.schema.only import restricted
 from wherein.schema.types import UNTYPED, Type
 from wherein.tree.building import comparison
+from wherein.tree.instants import read_instant
 from wherein.tree.limits import Budget
 from wherein.tree.memo import Memo
-from wherein.tree.nodes import Filter
+from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.operators import ORDERINGS, Operator, operand
 from wherein.tree.paths import Path, label, to_path
 from wherein.tree.values import is_collection
@@ -20,8 +31,8 @@ _PATHS: Memo[str, Path] = Memo(to_path)
 _NUMBERS_AND_BOOLS = (int, float, bool)
 
 
-def root_shape(model: type | None, only: object = None, coerce: bool = False) -> Type | None:
-    """The shape for a parser's `model=` and `only=`. Pass its `coerce=` here and to `read_condition`."""
+def allowed_root(model: Any, only: object = None, coerce: bool = False) -> Type | None:
+    """The type of a document for a parser's `model=` and `only=`, of which `coerce=` needs the first."""
     if coerce and model is None:
         raise MisuseError("Values cannot be converted.", advice="coerce=True goes by the fields' kinds: pass model=.")
     if model is None and only is None:
@@ -41,21 +52,20 @@ def read_path(name: object, budget: Budget) -> Path:
         raise error._reworded(cls=ParseError) from None
 
 
-def read_field(path: Path, shape: Type) -> Type:
-    """`shape.at(path)`, with the field on its error."""
+def read_field(path: Path, holder: Type) -> Type:
+    """`holder.at(path)`, with the field on its error."""
     try:
-        return shape.at(path)
+        return holder.at(path)
     except FilterError as error:
         raise error._about(path) from None
 
 
-def read_condition(
-    path: Path, operator: Operator, value: Any, budget: Budget, shape: Type | None, coerce: bool = False
-) -> Filter:
-    """The filter for one parsed test. A malformed value is a `ParseError`; one that misfits `shape`, a `FieldError`.
+def read_condition(path: Path, operator: Operator, value: Any, context: Context, holder: Type | None) -> Filter:
+    """The filter for one parsed test. A malformed value is a `ParseError`; one that misfits `holder`, a `FieldError`.
 
-    The path `()` is the element itself, inside an `any`.
+    `value` has been through `context.resolved`. The path `()` is the element itself, inside an `any`.
     """
+    budget, field = context.budget, None
     try:
         if isinstance(value, str):
             budget.spend(1, len(value))
@@ -63,16 +73,33 @@ def read_condition(
             budget.spend(1, 0)
         else:
             _spend_on(value, budget)
-        if shape is not None:
-            return _on_declared_field(shape.at(path), path, operator, value, coerce)
-        if value is None and operator in ORDERINGS:
-            return comparison(path, "in", (), None)
-        try:
-            return comparison(path, operator, operand(path, operator, value), None)
-        except FieldError as error:
-            raise error._reworded(cls=ParseError) from None
+        if holder is None:
+            f = _on_any_field(path, operator, value)
+        else:
+            f = _on_declared_field(field := holder.at(path), path, operator, value, context.coerce)
+        return f if context.now is None else with_whole_days(f, value, field, context.now, budget)
     except FilterError as error:
-        raise error._about(path) from None
+        raise context.explained(error, value, field, operator)._about(path) from None
+
+
+def read_stored_condition(path: Path, operator: Operator, value: Any, context: Context, holder: Type | None) -> Filter:
+    """As `read_condition`, but it also refuses what makes no sense on a mapping, or on a class stored as text."""
+    f = read_condition(path, operator, value, context, holder)
+    if holder is not None and isinstance(f, Comparison):
+        try:
+            require_stored_kind(holder.at(path), path, f.operator, f.value)
+        except FilterError as error:
+            raise error._about(path) from None
+    return f
+
+
+def _on_any_field(path: Path, operator: Operator, value: object) -> Filter:
+    if value is None and operator in ORDERINGS:
+        return comparison(path, "in", (), None)
+    try:
+        return comparison(path, operator, operand(path, operator, value), None)
+    except FieldError as error:
+        raise error._reworded(cls=ParseError) from None
 
 
 def _on_declared_field(field: Type, path: Path, operator: Operator, value: object, coerce: bool) -> Filter:
@@ -98,12 +125,21 @@ def _coerced(field: Type, path: Path, operator: Operator, value: object) -> obje
         raise error._reworded(f"In '{operator}' on {label(path)}: ") from None
 
 
-def element_shape(path: Path, shape: Type | None) -> Type | None:
-    """The shape that the filter inside an `any` on `path` is checked against."""
-    if shape is None:
+def is_ordered_as_text(bound: object, field: Type | None) -> bool:
+    """In the `$` dialects: whether a bound orders text, rather than numbers or instants."""
+    if not isinstance(bound, str):
+        return False
+    if field is None or (field.element or field).untyped:
+        return read_instant(bound) is None
+    return (field.element or field).kind == "str"
+
+
+def element_type(path: Path, holder: Type | None) -> Type | None:
+    """The type that the filter inside an `any` on `path` is checked against."""
+    if holder is None:
         return None
     try:
-        field = shape.at(path)
+        field = holder.at(path)
         require_operator(field, path, "any")
     except FilterError as error:
         raise error._about(path) from None
@@ -150,6 +186,25 @@ class MisplacedError(Exception):
         steps = [f"[{step}]" if isinstance(step, int) else f".{shorten(step, 40)}" for step in self.steps]
         shown = "".join(steps if len(steps) <= 12 else [*steps[:4], "..", *steps[-6:]]).removeprefix(".")
         return placed(self.error, "".join(steps).removeprefix("."), shown or "the top of the filter")
+
+
+@contextmanager
+def at(*steps: str | int) -> Iterator[None]:
+    """Add `steps` to the place of any error that is raised inside."""
+    try:
+        yield
+    except MisplacedError as error:
+        raise error.under(*steps) from None
+    except FilterError as error:
+        raise MisplacedError(error, *steps) from None
+
+
+def text_place(text: str, offset: int) -> str:
+    """The column of `text[offset]`, after its line if the text has several."""
+    if "\n" not in text.rstrip():
+        return f"column {offset + 1}"
+    line, line_start = text.count("\n", 0, offset) + 1, text.rfind("\n", 0, offset) + 1
+    return f"line {line}, column {offset - line_start + 1}"
 
 
 def placed(error: FilterError, place: str, shown: str | None = None) -> FilterError:

@@ -1,17 +1,20 @@
 """pydantic and FastAPI: a field or a parameter that holds a client's filter."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from datetime import datetime
 from typing import Any
 
-from wherein.errors import FilterError, ParseError
+from wherein.errors import FilterError, MisuseError, ParseError, quote
+from wherein.formats.context import Context, Params
 from wherein.formats.dicts import from_dict
-from wherein.formats.parser_steps import placed, root_shape
+from wherein.formats.parser_steps import allowed_root, placed, text_place
 from wherein.formats.text_parser import from_text
 from wherein.formats.text_writer import to_text
 from wherein.integrations.shared.extras import needs_extra
 from wherein.schema.json_schema import json_schema
-from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
+from wherein.tree.limits import DEFAULT_LIMITS, Limits
+from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import Filter, as_node
 from wherein.tree.paths import to_paths
 
@@ -28,8 +31,9 @@ _NULL = {"type": "null"}
 class FilterFor:
     """In `Annotated[Filter, FilterFor(Model)]`: a field that takes a filter dict or filter text, and dumps as a dict.
 
-    `only`, `coerce` and `limits` are as in `from_dict`. A bad filter is a validation error of the type "filter",
-    with `place` and `field` in its `ctx`. Null and blank text are `EVERYTHING`.
+    The options are as in `from_dict`, but `now` is a function, called for each filter, and `params` may be one.
+    A bad filter is a validation error of the type "filter", with `place` and `field` in its `ctx`. Null and blank
+    text are `EVERYTHING`.
 
     >>> from typing import Annotated, TypedDict
     >>> from pydantic import BaseModel
@@ -43,12 +47,22 @@ class FilterFor:
     """
 
     def __init__(
-        self, model: type, *, only: Iterable[str] | None = None, coerce: bool = False, limits: Limits = DEFAULT_LIMITS
+        self,
+        model: ModelType[Any],
+        *,
+        only: Iterable[str] | None = None,
+        coerce: bool = False,
+        now: Callable[[], datetime] | None = None,
+        params: Params | Callable[[], Params] | None = None,
+        limits: Limits = DEFAULT_LIMITS,
     ) -> None:
         paths = None if only is None else tuple(to_paths(only))
         # The program's own mistakes show at start-up, not as a client's 422.
-        root_shape(model, paths, coerce)
-        Budget(limits)
+        allowed_root(model, paths, coerce)
+        Context(limits, params=None if callable(params) else params)
+        if now is not None and not callable(now):
+            raise MisuseError(f"now= takes a function, such as lambda: datetime.now(UTC), not {quote(now)}.")
+        self._now, self._params = now, params
         self._options: dict[str, Any] = {"model": model, "only": paths, "coerce": coerce, "limits": limits}
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
@@ -68,13 +82,26 @@ class FilterFor:
         forms = [_TEXT, *described["anyOf"], _NULL] if handler.mode == "validation" else described["anyOf"]
         return handler(core_schema.definitions_schema(_core_schema_of({"anyOf": forms}, references), definitions))
 
+    def _current(self) -> dict[str, Any]:
+        """`now=` and `params=` for one filter."""
+        now = None if self._now is None else self._now()
+        params = self._params() if callable(self._params) else self._params
+        try:
+            Context(DEFAULT_LIMITS, now=now, params=params)
+        except MisuseError as error:
+            # pydantic would take a ValueError for the client's mistake.
+            raise TypeError(str(error)) from None
+        return {"now": now, "params": params}
+
     def _read(self, value: Any) -> Filter:
+        # One built in code is held to the same model and names, and keeps its meaning.
+        options = self._options if isinstance(value, Filter) else self._options | self._current()
         try:
             if isinstance(value, Filter):
-                value = to_text(value)  # One built in code is held to the same model and names.
+                value = to_text(value)
             elif isinstance(value, str) and value.lstrip().startswith("{"):
                 value = _decoded(value)  # A query string or a form sends a dict as JSON text.
-            return from_text(value, **self._options) if isinstance(value, str) else from_dict(value, **self._options)
+            return from_text(value, **options) if isinstance(value, str) else from_dict(value, **options)
         except FilterError as error:
             details = {"place": error.place, "field": error.field, "message": error.for_client}
             problem = PydanticCustomError("filter", "{message}", {key: _sendable(v) for key, v in details.items()})
@@ -86,7 +113,7 @@ def _decoded(text: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise placed(ParseError(f"This is not valid JSON. {error.msg}."), f"column {error.pos + 1}") from None
+        raise placed(ParseError(f"This is not valid JSON. {error.msg}."), text_place(text, error.pos)) from None
     except (ValueError, RecursionError):
         raise placed(ParseError("The JSON nests too deeply, or has too long a number."), "column 1") from None
 

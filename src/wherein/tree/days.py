@@ -9,8 +9,8 @@ _DATE_LENGTH = len("2024-01-31")
 
 def day_range(first: object, last: object, zone: object) -> tuple[date, date | None]:
     """The start of `first` and the start of the day after `last`, which is `None` at the end of the calendar."""
-    start, clock = _to_day(first), _to_zone(zone)
-    end = start if last is None else _to_day(last)
+    start, clock = to_day(first), to_zone(zone)
+    end = start if last is None else to_day(last)
     if end < start:
         raise FieldError(f"the last day, {end}, is before the first, {start}. Exchange them.")
     return _midnight(start, clock), None if end == date.max else _midnight(end + timedelta(days=1), clock)
@@ -21,7 +21,8 @@ def _midnight(day: date, zone: tzinfo) -> date:
     return day if zone is UTC else datetime.combine(day, time(), zone)
 
 
-def _to_day(day: object) -> date:
+def to_day(day: object) -> date:
+    """The day for a `date`, or for text such as "2024-01-31"."""
     if isinstance(day, datetime):
         raise FieldError(f"whole days are needed, not the time {quote(day)}. Write its .date(), or use between.")
     if isinstance(day, date):
@@ -34,7 +35,8 @@ def _to_day(day: object) -> date:
     raise FieldError(f"a day is a date, or text such as '2024-01-31', not {quote(day)}.")
 
 
-def _to_zone(zone: object) -> tzinfo:
+def to_zone(zone: object) -> tzinfo:
+    """The time zone for a name or a `tzinfo`, in a form that gives the right offset on any day."""
     if isinstance(zone, str):
         return UTC if zone == "UTC" else _named_zone(zone)
     if not isinstance(zone, tzinfo):

@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
 from functools import lru_cache, partial
 from typing import Any, TypedDict, cast
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote
+from wherein.formats.context import Context, Params, is_parameter
 from wherein.formats.dicts import COMPARISON_NAMES, DictReader
-from wherein.formats.list_fields import Holds, ListFields, Lists
+from wherein.formats.list_fields import Holds, ListFields, Lists, read_comparison
 from wherein.formats.operator_aliases import read_borrowed
-from wherein.formats.parser_steps import MisplacedError, read_condition, read_field, read_path, root_shape
+from wherein.formats.parser_steps import MisplacedError, allowed_root, read_condition, read_field, read_path
 from wherein.integrations.haystack.document_paths import ATTRIBUTES, on_a_document
 from wherein.integrations.haystack.store_names import Store, StoreName, store_name
-from wherein.integrations.shared.filter_reader import read_comparison
 from wherein.integrations.shared.postgres_text import spelled_in_full, starting_with
-from wherein.schema.models import model_of
+from wherein.schema.models import root_type
 from wherein.schema.types import UNTYPED, Type
 from wherein.tree.building import any_of, none_of
-from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
+from wherein.tree.filter import M
+from wherein.tree.limits import DEFAULT_LIMITS, Limits
+from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import Filter
 from wherein.tree.operators import IN_SPEC, ORDERINGS, Operator
 from wherein.tree.paths import MAX_KEYS, Path, to_paths
@@ -33,13 +36,15 @@ def parse(
     d: Mapping[str, Any] | None,
     store: Store = "memory",
     *,
-    model: type | None = None,
+    model: ModelType[M] | None = None,
     only: Iterable[str] | None = None,
     coerce: bool = False,
     lists: Lists = (),
     strict: bool = False,
+    now: datetime | None = None,
+    params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
-) -> Filter:
+) -> Filter[M]:
     """Read a filter dict as `from_dict` does, but a bare name that is no `Document` attribute is in `meta`.
 
     `store` is the document store that the dict was written for, or its name. `model` describes a whole `Document`, or
@@ -50,22 +55,26 @@ def parse(
     >>> haystack.parse({"field": "tags", "operator": "==", "value": "noir"}, "qdrant", lists=["tags"])
     F.meta.tags.contains('noir')
     """
-    reader = _READERS[store_name(store)](strict, limits, coerce, lists)
-    if model is not None and _is_of_meta(model):
-        model = _document_with(model)
+    reader = _READERS[store_name(store)](strict, Context(limits, coerce, now, params), lists)
+    document = None if model is None else _of_a_document(model)
     allowed = None if only is None else [on_a_document(path) for path in to_paths(only)]
-    return reader.read(d, root_shape(model, allowed, coerce))
+    return reader.read(d, allowed_root(document, allowed, coerce))
 
 
-def _is_of_meta(model: type) -> bool:
-    names = model_of(model).by_stored_name.keys()
-    return "meta" not in names and not names <= ATTRIBUTES
+def _stored_names(model: Any) -> set[str]:
+    root = root_type(model)
+    return {name for member in root.members or (root,) if member.model for name in member.model.by_stored_name}
+
+
+def _of_a_document(model: Any) -> Any:
+    names = _stored_names(model)
+    return model if "meta" in names or names <= ATTRIBUTES else _document_with(model)
 
 
 @lru_cache(maxsize=64)
-def _document_with(meta: type) -> type:
+def _document_with(meta: Any) -> type:
     """A model of the `Document` whose `meta` has this model. A name such as `id` stays the document's own."""
-    fields = model_of(meta).by_stored_name
+    fields = _stored_names(meta)
     own: dict[str, type] = {
         name: float if name == "score" else str for name in ("id", "content", "score") if name in fields
     }
@@ -74,8 +83,8 @@ def _document_with(meta: type) -> type:
 
 
 class _Reader(DictReader):
-    def __init__(self, strict: bool, limits: Limits, coerce: bool, lists: Lists) -> None:
-        super().__init__(strict, limits, coerce)
+    def __init__(self, strict: bool, context: Context, lists: Lists) -> None:
+        super().__init__(strict, context)
         self._lists = ListFields(lists)
         self._lists.paths = frozenset(map(on_a_document, self._lists.paths))
 
@@ -91,34 +100,37 @@ class _IntegrationReader(_Reader):
     def keys(self, name: str) -> str | Path:
         return name
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
-        return read_condition(path, operator, value, self._budget, shape, self._coerce)
+    def test(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
+        return read_condition(path, operator, value, self._context, holder)
 
-    def holds(self, path: Path, shape: Type | None) -> Holds:
-        return self._lists.holds(path, None if shape is None else shape.at(path))
+    def holds(self, path: Path, holder: Type | None) -> Holds:
+        return self._lists.holds(path, None if holder is None else holder.at(path))
 
-    def on_values(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
-        return read_comparison(path, operator, value, self.holds(path, shape), self._budget, shape, self._coerce)
+    def on_values(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
+        return read_comparison(path, operator, value, self.holds(path, holder), self._context, holder)
 
-    def _comparison(self, d: Mapping[Any, Any], depth: int, shape: Type | None, top: bool) -> Filter:
+    def _comparison(self, d: Mapping[Any, Any], depth: int, holder: Type | None, top: bool) -> Filter:
         name, operator = d.get("field"), d.get("operator")
         if not (top and len(d) == 3 and "value" in d and isinstance(name, str) and isinstance(operator, str)):
-            return super()._comparison(d, depth, shape, top)
+            return super()._comparison(d, depth, holder, top)
         if operator not in self.own_operators and operator not in IN_SPEC:
-            operator = self._respelled(operator, COMPARISON_NAMES)
+            operator = self._respelled(operator, COMPARISON_NAMES, lambda: self._named_field(name, holder, top))
             if operator not in self.own_operators and operator not in IN_SPEC:
-                return super()._comparison(d, depth, shape, top)
-        if self._strict and operator in ("in", "not in") and not isinstance(d["value"], list):
-            return super()._comparison(d, depth, shape, top)
+                return super()._comparison(d, depth, holder, top)
+        if (
+            self._strict
+            and operator in ("in", "not in")
+            and not (isinstance(d["value"], list) or is_parameter(d["value"]))
+        ):
+            return super()._comparison(d, depth, holder, top)
         self._budget.spend_node(depth)
         key, path = "field", Path()
         try:
             # A name past the limit is left whole, for `read_path` to reject before any pattern reads it.
             path = self.top_path(read_path(self.keys(name) if len(name) <= self._budget.text else name, self._budget))
-            if shape is not None:
-                read_field(path, shape)
+            field = None if holder is None else read_field(path, holder)
             key = "value"
-            return self.test(path, operator, d["value"], shape)
+            return self.test(path, operator, self._context.resolved(d["value"], path, field, operator), holder)
         except FilterError as error:
             raise MisplacedError(error._about(path), key) from None
 
@@ -129,13 +141,13 @@ class _ChromaReader(_IntegrationReader):
     def top_path(self, path: Path) -> Path:
         return on_a_document(path)
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
         if operator not in self.own_operators:
-            return super().test(path, operator, value, shape)
+            return super().test(path, operator, value, holder)
         if path == ("content",):
-            found = super().test(path, "contains text", value, shape)
+            found = super().test(path, "contains text", value, holder)
         else:
-            found = super().test(path, "contains any", [value], shape)
+            found = super().test(path, "contains any", [value], holder)
         return found if operator == "contains" else ~found
 
 
@@ -149,8 +161,8 @@ class _QdrantReader(_IntegrationReader):
         # One step past the limit is enough for `read_path` to reject the name.
         return tuple(step[1] or step[2] for _, step in zip(range(MAX_KEYS + 1), _qdrant_steps(name), strict=False))
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
-        return self.on_values(path, operator, value, shape)
+    def test(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
+        return self.on_values(path, operator, value, holder)
 
 
 class _SearchEngineReader(_IntegrationReader):
@@ -159,34 +171,34 @@ class _SearchEngineReader(_IntegrationReader):
     def top_path(self, path: Path) -> Path:
         return on_a_document(path[1:] if len(path) > 1 and path[0] == "meta" else path)
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
-        holds = self.holds(path, shape)
+    def test(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
+        holds = self.holds(path, holder)
         if operator in ORDERINGS:
             if holds == "list":
                 raise UnsupportedError("wherein does not read an ordering of a list's elements for this store.")
-            return super().test(path, operator, value, shape)
+            return super().test(path, operator, value, holder)
         if operator in ("==", "!=") and value is None and holds != "value":
-            found = super().test(path, "is empty", True, shape)
+            found = super().test(path, "is empty", True, holder)
             return found if operator == "==" else ~found
         is_none_of = operator == "!=" and is_collection(value)
-        return self.on_values(path, "not in" if is_none_of else operator, value, shape)
+        return self.on_values(path, "not in" if is_none_of else operator, value, holder)
 
 
 class _Neo4jReader(_IntegrationReader):
     own_operators = ("exists",)
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
         if operator == "exists":
             if not isinstance(value, bool):
                 raise ParseError(f"'exists' takes true or false, not {quote(value)}.")
-            return super().test(path, "!=" if value else "==", None, shape)
-        if operator == "not in" and self.holds(path, shape) == "list":
+            return super().test(path, "!=" if value else "==", None, holder)
+        if operator == "not in" and self.holds(path, holder) == "list":
             raise UnsupportedError(
                 "On a list this store reads 'not in' as 'some element is not in'. Write NOT of 'in'."
             )
         if operator == "in":
-            return self.on_values(path, operator, value, shape)
-        return super().test(path, operator, value, shape)
+            return self.on_values(path, operator, value, holder)
+        return super().test(path, operator, value, holder)
 
 
 class _PgvectorReader(_IntegrationReader):
@@ -195,44 +207,46 @@ class _PgvectorReader(_IntegrationReader):
     def keys(self, name: str) -> str | Path:
         return ("meta", name[5:].replace("%%", "%")) if name.startswith("meta.") else name
 
-    def test(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
+    def test(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
         if operator in self.own_operators:
-            found = read_borrowed("like", value, partial(self._like, path, shape), None, self._budget)
-            return found if operator == "like" else ~found & self._again(path, "!=", None, shape)
+            found = read_borrowed("like", value, partial(self._like, path, holder), None, self._context)
+            return found if operator == "like" else ~found & self._again(path, "!=", None, holder)
         if operator not in _EQUALITIES or path[0] != "meta":
-            return super().test(path, operator, value, shape)
-        return self._equality(path, operator, value, shape)
+            return super().test(path, operator, value, holder)
+        return self._equality(path, operator, value, holder)
 
-    def _equality(self, path: Path, operator: Operator, value: Any, shape: Type | None) -> Filter:
+    def _equality(self, path: Path, operator: Operator, value: Any, holder: Type | None) -> Filter:
         """The store compares text, so the spellings of a number or a list select that value too."""
-        written = read_condition(path, operator, value, self._budget, None)
+        written = read_condition(path, operator, value, self._context, None)
         texts = [value] if operator in ("==", "!=") else value
-        field = UNTYPED if shape is None else shape.at(path)
+        field = UNTYPED if holder is None else holder.at(path)
         numbers: list[Any] = []
         lists: list[Any] = []
         if field.kind != "str" and all(type(text) is str for text in texts):
             numbers, lists, rest = spelled_in_full([*texts])
         if not numbers and not lists:
-            return written if shape is None else self._again(path, operator, value, shape)
+            return written if holder is None else self._again(path, operator, value, holder)
         scalars = [*numbers, *(texts if field.untyped else rest)]
-        tests = [self._again(path, "==", items, shape) for items in lists]
-        found = any_of(self._again(path, "in", scalars, shape) if scalars else None, *tests)
+        tests = [self._again(path, "==", items, holder) for items in lists]
+        found = any_of(self._again(path, "in", scalars, holder) if scalars else None, *tests)
         return found if operator in ("==", "in") else ~found
 
-    def _like(self, path: Path, shape: Type | None, operator: Operator, text: Any) -> Filter:
+    def _like(self, path: Path, holder: Type | None, operator: Operator, text: Any) -> Filter:
         """A prefix such as "9.99" selects the numbers that start so too."""
-        kind = "unknown" if shape is None else shape.at(path).kind
+        kind = "unknown" if holder is None else holder.at(path).kind
         ends = starting_with(text) if operator == "starts with" and path[0] == "meta" and kind != "str" else None
         if ends is None:
-            return super().test(path, operator, text, shape)
-        as_text = read_condition(path, operator, text, self._budget, None)
+            return super().test(path, operator, text, holder)
+        as_text = read_condition(path, operator, text, self._context, None)
         near, far = ("<=", ">") if text[0] == "-" else (">=", "<")
-        as_number = self._again(path, near, ends[0], shape) & self._again(path, far, ends[1], shape)
+        as_number = self._again(path, near, ends[0], holder) & self._again(path, far, ends[1], holder)
         return as_text | as_number if kind == "unknown" else as_number
 
-    def _again(self, path: Path, operator: Any, value: Any, shape: Type | None) -> Filter:
+    def _again(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
         """A further test from operands that have already been counted against the limits."""
-        return read_condition(path, operator, value, Budget(_UNCOUNTED), shape, self._coerce)
+        return read_condition(
+            path, operator, value, Context(_UNCOUNTED, self._context.coerce, self._context.now), holder
+        )
 
 
 _READERS: dict[StoreName, type[_Reader]] = {

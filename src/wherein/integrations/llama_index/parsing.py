@@ -1,15 +1,21 @@
 """Reading `MetadataFilters`, such as an auto-retriever writes."""
 
 from collections.abc import Callable, Iterable
+from datetime import datetime
 from typing import Any
 
-from wherein.errors import ParseError, quote, suggest
+from wherein.errors import ParseError, quote
+from wherein.formats.context import Context, Params
 from wherein.formats.list_fields import Lists
+from wherein.formats.operator_advice import operator_advice
 from wherein.formats.operator_aliases import Borrowed
+from wherein.formats.parser_steps import at
+from wherein.formats.reader import Reader
 from wherein.integrations.llama_index.framework import MetadataFilter, MetadataFilters, VectorStoreQuerySpec
-from wherein.integrations.shared.filter_reader import Reader, at
 from wherein.tree.building import all_of, any_of, none_of
+from wherein.tree.filter import M
 from wherein.tree.limits import DEFAULT_LIMITS, Limits
+from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import EVERYTHING, Filter
 from wherein.tree.operators import Operator
 from wherein.tree.paths import Path
@@ -33,23 +39,25 @@ _BOOLS = {1: True, 0: False, "true": True, "false": False, "True": True, "False"
 def parse(
     x: MetadataFilters | MetadataFilter | VectorStoreQuerySpec | None,
     *,
-    model: type | None = None,
+    model: ModelType[M] | None = None,
     only: Iterable[str] | None = None,
     coerce: bool = False,
     lists: Lists = None,
+    now: datetime | None = None,
+    params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
-) -> Filter:
+) -> Filter[M]:
     """Read `MetadataFilters`, one `MetadataFilter`, or an auto-retriever's query spec, as a filter on the metadata.
 
-    `model`, `only`, `coerce` and `limits` are as for `from_dict`. On a list field, named in `lists` or declared in
-    `model`, a comparison tests the elements.
+    The options are as in `from_dict`. On a list field, named in `lists` or declared in `model`, a comparison tests
+    the elements. `MetadataFilter` validates no dict, so build one that holds a parameter with `model_construct`.
 
     >>> from llama_index.core.vector_stores import MetadataFilter, MetadataFilters
     >>> from wherein.integrations import llama_index
     >>> llama_index.parse(MetadataFilters(filters=[MetadataFilter(key="year", operator=">=", value=1990)]))
     F.year >= 1990
     """
-    reader = _Reader(model, only, coerce, lists, limits)
+    reader = _Reader(model, only, lists, Context(limits, coerce, now, params))
     if x is None or (isinstance(x, MetadataFilters | VectorStoreQuerySpec) and not x.filters):
         return EVERYTHING
     return reader.whole(lambda: reader.read(x, 1))
@@ -68,7 +76,7 @@ class _Reader(Reader):
             raise ParseError(f"MetadataFilters are needed, not {quote(x)}.", advice=advice)
         condition = getattr(x, "condition", None) or "and"
         if condition not in _JOINS:
-            raise ParseError(f"Unknown condition {quote(condition)}. {suggest(condition, _JOINS)}")
+            raise ParseError(f"Unknown condition {quote(condition)}. {operator_advice(condition, list(_JOINS))}")
         if not x.filters:
             raise ParseError("An empty group means 'no filter' only at the top. Leave it out.")
         members = []
@@ -77,8 +85,8 @@ class _Reader(Reader):
                 members.append(self.read(member, depth + 1))
         return _JOINS[condition](*members)
 
-    def _comparison(self, path: Path, operator: str, value: Any) -> Filter:
-        field = self.field(path)
+    def _comparison(self, path: Path, operator: str, written: Any) -> Filter:
+        field, value = self.field(path), self.resolved(path, operator, written)
         if field is not None and (field.element or field).kind == "bool":
             value = [*map(_as_bool, value)] if isinstance(value, list) else _as_bool(value)
         if operator in _COMPARISONS:

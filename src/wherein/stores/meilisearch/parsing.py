@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from datetime import datetime
+from typing import Any
 
 import attrs
 
-from wherein.errors import FilterError, UnknownFieldError, UnsupportedError, quote
-from wherein.formats.list_fields import Holds, ListFields, Lists, read_on_values
-from wherein.formats.parser_steps import element_shape, read_condition, read_path, root_shape
-from wherein.schema.types import UNTYPED, Type
+from wherein.errors import FilterError, ParseError, UnknownFieldError, UnsupportedError, quote
+from wherein.formats.context import Context, Params
+from wherein.formats.list_fields import Attribute, ListFields, Lists, read_on_values
+from wherein.formats.parser_steps import allowed_root, read_condition, read_path
+from wherein.schema.types import Type
 from wherein.stores.meilisearch.geo import GEO, geo_path, to_km
 from wherein.stores.meilisearch.spelling import RESERVED, read_number
 from wherein.stores.meilisearch.syntax import BOX, RADIUS, Clause, Group, Syntax, Word, read_syntax
-from wherein.tree.building import any_element, any_of
-from wherein.tree.hints import Hint, Stored
+from wherein.tree.building import any_of
+from wherein.tree.filter import M
+from wherein.tree.hints import Stored
 from wherein.tree.instants import read_instant
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
+from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Filter, Or, group
 from wherein.tree.operators import BY_METHOD, Operator
 from wherein.tree.paths import Path, label
@@ -35,17 +39,19 @@ _has_leading_zero = re.compile(r"-?0[0-9]").match
 def parse(
     expression: str | Sequence[str | Sequence[str]] | None,
     *,
-    model: type | None = None,
+    model: ModelType[M] | None = None,
     only: Iterable[str] | None = None,
     coerce: bool = False,
     lists: Lists = None,
     geo: str | Path = GEO,
     null_is_missing: bool = False,
+    now: datetime | None = None,
+    params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
-) -> Filter:
+) -> Filter[M]:
     """Read the string or the array syntax. `None` and blank input are `EVERYTHING`.
 
-    `model`, `only` and `coerce` are as in `from_dict`. Meilisearch tests a value and a list's elements alike, so
+    The usual options are as in `from_text`. Meilisearch tests a value and a list's elements alike, so
     `model` or `lists` must say which fields are lists; `lists=True` reads each as a value or a list.
     `geo` names the field with `lat` and `lon` that `_geoRadius` and `_geoBoundingBox` test.
     `null_is_missing=True` reads `EXISTS` and `IS NULL` on their own as tests for "null or missing".
@@ -58,43 +64,25 @@ def parse(
         raise FilterError(f"limits= takes a Limits(...), not {quote(limits)}.")
     if not isinstance(null_is_missing, bool):
         raise FilterError(f"null_is_missing= takes True or False, not {quote(null_is_missing)}.")
-    root = root_shape(model, only, coerce)
+    root = allowed_root(model, only, coerce)
     # The text and the filter that it gives are each held to the limits.
-    reader = _Reader(root, coerce, ListFields(lists), geo_path(geo), null_is_missing, Budget(limits))
+    reader = _Reader(root, ListFields(lists), geo_path(geo), null_is_missing, Context(limits, coerce, now, params))
     syntax = read_syntax(expression, Budget(limits))
     return EVERYTHING if syntax is None else reader.read(syntax, 1)
-
-
-class _Attribute(NamedTuple):
-    """One reading of a dotted name. Under `lists=True`, `a.b` has two: `a` is an object, or a list of objects."""
-
-    through: tuple[tuple[Path, Hint | None], ...]
-    """The lists of objects on the way, each from the one before."""
-    path: Path
-    holder: Type | None
-    """The shape that `path` starts at."""
-    shape: Type
-    holds: Holds
-
-    @property
-    def kind(self) -> Stored:
-        """Of the value, or of each element."""
-        return "str" if (self.shape.element or self.shape).stored_kind == "str" else self.shape.hint().kind
 
 
 @attrs.define
 class _Reader:
     _root: Type | None
-    _coerce: bool
     _lists: ListFields
     _geo: Path
     _null_is_missing: bool
-    _budget: Budget
-    _readings: dict[str, list[_Attribute]] = attrs.Factory(dict)
+    _context: Context
+    _readings: dict[str, list[Attribute]] = attrs.Factory(dict)
 
     def read(self, syntax: Syntax, depth: int) -> Filter:
         with syntax.place:
-            self._budget.spend_node(depth)
+            self._context.budget.spend_node(depth)
             if isinstance(syntax, Clause):
                 return self._clause(syntax)
         members = [self.read(member, depth + 1) for member in self._with_null_tests_joined(syntax)]
@@ -130,7 +118,7 @@ class _Reader:
         if operator in ("IN", "NOT IN") and not clause.values and clause.name in RESERVED:
             return EVERYTHING if negated != (operator == "NOT IN") else NOTHING
         attributes = self._attributes(clause.name)
-        self._budget.spend_nodes(len(attributes) - 1)
+        self._context.budget.spend_nodes(len(attributes) - 1)
         if operator in _OPPOSITES and any(attribute.holds != "value" or attribute.through for attribute in attributes):
             # On a list, != is "no element equals", not "some element differs".
             operator, negated = _OPPOSITES[operator], not negated
@@ -140,35 +128,37 @@ class _Reader:
                 advice="Name them in lists=, or pass model=.",
             )._about((clause.name,))
         try:
-            f = any_of(*[_somewhere(one, self._test(one, operator, clause.values)) for one in attributes])
+            f = any_of(*[one.somewhere(self._test(one, operator, clause.values)) for one in attributes])
         except FilterError as error:
             error.field = clause.name
             raise
         return ~f if negated else f
 
     def _on_geo(self, clause: Clause) -> Filter:
-        numbers: list[Any] = [read_number(word.text) for word in clause.values]
+        numbers: list[Any] = [self._number(word) for word in clause.values]
         try:
             if clause.operator == RADIUS:
                 lat, lon, metres = numbers
-                return read_condition(self._geo, "near", (lat, lon, to_km(metres)), self._budget, self._root)
+                return read_condition(self._geo, "near", (lat, lon, to_km(metres)), self._context, self._root)
             north, east, south, west = numbers
-            return read_condition(self._geo, "in box", (south, west, north, east), self._budget, self._root)
+            return read_condition(self._geo, "in box", (south, west, north, east), self._context, self._root)
         except UnknownFieldError as error:
             advice = "Pass geo= with the name of the field that holds the point."
             raise UnknownFieldError(error.for_client, advice=advice)._about(self._geo) from None
 
-    def _test(self, attribute: _Attribute, operator: str, words: list[Word]) -> Filter:
+    def _test(self, attribute: Attribute, operator: str, words: list[Word]) -> Filter:
         def whole(operator: Operator, value: object) -> Filter:
-            return read_condition(attribute.path, operator, value, self._budget, attribute.holder)
+            return read_condition(attribute.path, operator, value, self._context, attribute.holder)
 
         def some_value(*tests: tuple[Operator, Any]) -> Filter:
-            return read_on_values(attribute.path, tests, attribute.holds, self._budget, attribute.holder, self._coerce)
+            return read_on_values(attribute.path, tests, attribute.holds, self._context, attribute.holder)
 
+        kind = _kind(attribute)
+        given = [self._given(word, attribute, "between" if operator == "TO" else operator) for word in words]
         if operator in _EQUALITY:
-            kind = attribute.kind
-            values = [_value(word, kind) for word in words]
-            return some_value((_EQUALITY[operator], values if operator.endswith("IN") else values[0]))
+            values = [_value(one, kind) if isinstance(one, Word) else one for one in given]
+            is_listed = operator.endswith("IN") and not (words and words[0].is_whole_list)
+            return some_value((_EQUALITY[operator], values if is_listed else values[0]))
         if operator == _NO_ELEMENTS:
             return whole("is empty", True)
         if operator in ("EXISTS", "NULL", _NO_VALUE):
@@ -182,62 +172,51 @@ class _Reader:
         if operator == "EMPTY":
             return group(Or, [whole("==", value) for value in self._empty_values(attribute)])
         if operator in _TEXT_TESTS:
-            return some_value((_TEXT_TESTS[operator], words[0].text))
+            return some_value((_TEXT_TESTS[operator], _text(given[0])))
         signs = (">=", "<=") if operator == "TO" else (operator,)
-        return any_of(*[some_value(*tests) for tests in _orderings(signs, words, attribute.kind)])
+        return any_of(*[some_value(*tests) for tests in _orderings(signs, given, kind)])
 
-    def _empty_values(self, attribute: _Attribute) -> list[object]:
+    def _empty_values(self, attribute: Attribute) -> list[object]:
         if attribute.holds == "list":
             return [[]]
-        if attribute.kind == "object":
+        if _kind(attribute) == "object":
             raise UnsupportedError(f"No filter finds an empty object. Test the fields inside {label(attribute.path)}.")
-        if attribute.shape.untyped and not self._lists.are_named:
+        if attribute.field.untyped and not self._lists.are_named:
             return ["", []]
-        return [""] if attribute.kind in ("str", "unknown") else []
+        return [""] if _kind(attribute) in ("str", "unknown") else []
 
-    def _attributes(self, name: str) -> list[_Attribute]:
+    def _attributes(self, name: str) -> list[Attribute]:
         if name not in self._readings:
-            path = read_path(name, self._budget)
+            path = read_path(name, self._context.budget)
             try:
                 if path[0] in RESERVED:
                     raise UnsupportedError(
                         f"No filter is equivalent to a test on {path[0]}. Keep it apart, and parse the rest."
                     )
-                self._readings[name] = list(self._from(path, 0, self._root, ()))
+                self._readings[name] = self._lists.attributes(path, self._root, self._context.budget)
             except FilterError as error:
                 error.field = name
                 raise
         return self._readings[name]
 
-    def _from(
-        self, path: Path, start: int, holder: Type | None, through: tuple[tuple[Path, Hint | None], ...]
-    ) -> Iterator[_Attribute]:
-        """The readings of `path[start:]`, which starts in an object of the shape `holder`."""
-        for end in range(start + 1, len(path) + 1):
-            step = path[start:end]
-            shape = None if holder is None else holder.at(step)
-            holds = self._lists.holds(path[:end], shape)
-            if end == len(path):
-                yield _Attribute(through, step, holder, shape or UNTYPED, holds)
-            elif holds != "value":
-                if holds == "either":
-                    # Each such step doubles the readings.
-                    self._budget.spend_nodes(len(path))
-                entered = (step, None if shape is None else shape.hint())
-                try:
-                    yield from self._from(path, end, element_shape(step, holder), (*through, entered))
-                except UnknownFieldError:
-                    # A mapping has the name, though it has no elements that could.
-                    if holds == "list":
-                        raise
-                if holds == "list":
-                    return
+    def _given(self, word: Word, attribute: Attribute, operator: str) -> object:
+        """The value of a parameter or a relative date, or else the word itself, which only its field can read."""
+        if word.is_parameter:
+            return self._context.parameter(word.text)
+        value = self._context.resolved(word.text, attribute.path, attribute.field, operator)
+        return word if isinstance(value, str) else value
+
+    def _number(self, word: Word) -> Any:
+        number = self._context.parameter(word.text) if word.is_parameter else read_number(word.text)
+        if word.is_parameter and (isinstance(number, bool) or not isinstance(number, int | float)):
+            raise ParseError(f"The parameter {quote(word.text)} must be a number, not {quote(number)}.")
+        return number
 
 
-def _somewhere(attribute: _Attribute, test: Filter) -> Filter:
-    for path, hint in reversed(attribute.through):
-        test = any_element(path, test, hint)
-    return test
+def _kind(attribute: Attribute) -> Stored:
+    """Of the value, or of each element."""
+    field = attribute.field
+    return "str" if (field.element or field).stored_kind == "str" else field.hint().kind
 
 
 def _value(word: Word, kind: Stored) -> Scalar:
@@ -250,17 +229,23 @@ def _value(word: Word, kind: Stored) -> Scalar:
     return word.text if number is None else number
 
 
-def _orderings(signs: Sequence[str], words: list[Word], kind: Stored) -> Iterator[Sequence[tuple[Operator, Scalar]]]:
+def _text(given: object) -> Any:
+    return given.text if isinstance(given, Word) else given
+
+
+def _orderings(signs: Sequence[str], given: list[Any], kind: Stored) -> Iterator[Sequence[tuple[Operator, Any]]]:
     """The readings of an ordering or a range. A bound such as 08 has two: a number, and text."""
-    texts = [word.text for word in words]
+    texts = list(map(_text, given))
     on_text = [(BY_METHOD["as_text", sign].name, text) for sign, text in zip(signs, texts, strict=True)]
     if kind == "str":
         yield on_text
         return
-    numbers = list(map(read_number, texts))
-    is_ordered = kind != "unknown" or None not in numbers or None not in map(read_instant, texts)
+    numbers = [read_number(one.text) if isinstance(one, Word) else None for one in given]
+    bounds = [text if number is None else number for number, text in zip(numbers, texts, strict=True)]
+    instants = [read_instant(bound) for bound in bounds if isinstance(bound, str)]
+    are_alike = not instants or (None not in instants and all(number is None for number in numbers))
+    is_ordered = kind != "unknown" or are_alike
     if is_ordered:
-        bounds = [text if number is None else number for number, text in zip(numbers, texts, strict=True)]
         yield [(BY_METHOD[None, sign].name, bound) for sign, bound in zip(signs, bounds, strict=True)]
     if not is_ordered or (kind == "unknown" and None not in numbers and any(map(_has_leading_zero, texts))):
         yield on_text

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple, TypeAlias
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote
-from wherein.formats.parser_steps import placed
+from wherein.formats.parser_steps import placed, text_place
 from wherein.stores.meilisearch.geo import GEO
 from wherein.stores.meilisearch.spelling import KEYWORDS, read_number, read_quoted
 from wherein.stores.meilisearch.tokens import Token, tokens
@@ -31,11 +31,13 @@ class Place(NamedTuple):
 
     item: str
     """Its position in the array syntax, such as "[1][0]"."""
+    text: str = ""
     column: int | None = None
+    """Counted from the start of `text`, whatever its lines."""
 
     def error(self, error: FilterError) -> FilterError:
         """`error`, led by this place."""
-        where = ", ".join(filter(None, (self.item, f"column {self.column}" if self.column else "")))
+        where = ", ".join(filter(None, (self.item, text_place(self.text, self.column - 1) if self.column else "")))
         return placed(error, where, where or "the top of the filter")
 
     def __enter__(self) -> None:
@@ -51,6 +53,10 @@ class Word(NamedTuple):
 
     text: str
     quoted: bool
+    is_parameter: bool = False
+    """It was written `$name`, and `text` is the name."""
+    is_whole_list: bool = False
+    """It is the parameter of `IN $name`."""
 
 
 class Clause(NamedTuple):
@@ -118,9 +124,10 @@ def _joined(place: Place, keyword: Literal["AND", "OR"], parts: list[Syntax]) ->
 class _Expression:
     """One reading of one string. An error stands at the token that is next when it is raised."""
 
-    __slots__ = ("_budget", "_item", "_next", "_tokens")
+    __slots__ = ("_budget", "_item", "_next", "_text", "_tokens")
 
     def __init__(self, text: str, item: str, budget: Budget) -> None:
+        self._text = text
         self._item = item
         self._budget = budget
         self._tokens = tokens(text)
@@ -158,7 +165,8 @@ class _Expression:
         if not self._take("("):
             return self._clause()
         inner = self._or(depth + 1)
-        self._require(")", f"AND, OR or a ) for the ( at column {opening}")
+        if not self._take(")"):
+            raise self._expected(f"AND, OR or a ) for the ( at {text_place(self._text, opening - 1)}")
         return inner
 
     def _clause(self) -> Clause:
@@ -192,7 +200,7 @@ class _Expression:
 
     def _range(self) -> list[Word]:
         first = self._next
-        if first.kind in ("word", "quoted"):
+        if first.kind in ("word", "quoted", "parameter"):
             low = self._value()
             if self._take("TO"):
                 return [low, self._value()]
@@ -201,6 +209,8 @@ class _Expression:
         raise self._expected("an operator", "Write =, !=, >, >=, <, <=, IN, TO, EXISTS, IS, CONTAINS or STARTS WITH.")
 
     def _list(self) -> list[Word]:
+        if self._next.kind == "parameter":
+            return [self._value()._replace(is_whole_list=True)]
         self._require("[", "a list in [ and ]")
         values = []
         while not self._take("]"):
@@ -232,13 +242,16 @@ class _Expression:
         if after:
             self._require(after, f"a {after} and a number")
         self._take("+")
-        if self._next.kind != "word" or read_number(self._next.text) is None:
+        if self._next.kind != "parameter" and (self._next.kind != "word" or read_number(self._next.text) is None):
             raise self._expected("a number")
         return self._value()
 
     def _value(self) -> Word:
         self._budget.spend(1, 0)
-        return self._word("a value")
+        if self._next.kind != "parameter":
+            return self._word("a value")
+        name, self._next = self._next.text[1:], next(self._tokens)
+        return Word(name, False, is_parameter=True)
 
     def _word(self, wanted: str) -> Word:
         kind, text, _ = self._next
@@ -261,7 +274,7 @@ class _Expression:
         return sign
 
     def _place(self) -> Place:
-        return Place(self._item, self._next.column)
+        return Place(self._item, self._text, self._next.column)
 
     def _expected(self, wanted: str, advice: str = "") -> ParseError:
         kind, text, _ = self._next

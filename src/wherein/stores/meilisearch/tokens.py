@@ -5,11 +5,14 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from wherein.formats.relative_dates import RELATIVE_WORD
 from wherein.stores.meilisearch.spelling import KEYWORDS, WHITE_SPACE
 
 _TOKEN = re.compile(
     rf"""[{WHITE_SPACE}]*(?:
-        (?P<word>[^\x00-,/:-@\[-^`{{-\x7f{WHITE_SPACE}]+)
+        (?P<relative>{RELATIVE_WORD}(?:[ ]*+[-+][ ]*+[0-9]++[A-Za-z]++)++(?![\w.-]))
+      | (?P<parameter>\$[^\W\d]\w*+)
+      | (?P<word>[^\x00-,/:-@\[-^`{{-\x7f{WHITE_SPACE}]+)
       | (?P<quoted>"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*')
       | (?P<sign>[<>!=]=|<>|&&|\|\||.)
       | (?P<end>\Z)
@@ -21,7 +24,7 @@ _TOKEN = re.compile(
 class Token(NamedTuple):
     """One piece of an expression, as it was written."""
 
-    kind: Literal["word", "quoted", "sign", "end"]
+    kind: Literal["word", "quoted", "parameter", "sign", "end"]
     """Keywords count as signs, and so does whatever is neither a name nor a value."""
     text: str
     column: int
@@ -32,9 +35,10 @@ def tokens(text: str) -> Iterator[Token]:
     for found in _TOKEN.finditer(text):
         kind = found.lastgroup
         assert kind is not None
-        written = found[kind]
+        written, column = found[kind], found.start(kind) + 1
         is_sign = kind == "word" and (written in KEYWORDS or not (written.isascii() or all(map(_in_word, written))))
-        yield Token("sign" if is_sign else kind, written, found.start(kind) + 1)  # type: ignore[arg-type]
+        kind = "word" if kind == "relative" else "sign" if is_sign else kind
+        yield Token(kind, written, column)  # type: ignore[arg-type]
 
 
 def _in_word(character: str) -> bool:

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from wherein.errors import FilterError, ParseError, UnsupportedError, quote, suggest
+from wherein.errors import FilterError, ParseError, UnsupportedError, quote
+from wherein.formats.operator_advice import operator_advice
 from wherein.formats.parser_steps import MisplacedError
 from wherein.tree.paths import Path
 
@@ -34,7 +35,7 @@ def entries(d: object, known: Collection[str], *, foreign: Collection[str] = (),
     found = {}
     for name, value in d.items():
         if name not in known and name not in foreign:
-            error = ParseError(f"Unknown key {quote(name)}. {suggest(name, [*known, *foreign])}")
+            error = ParseError(f"Unknown key {quote(name)}. {operator_advice(name, list(known))}")
             raise MisplacedError(error, *([name] if isinstance(name, str) else []))
         if value is not None:
             if name in foreign:

@@ -1,19 +1,21 @@
 """Reading Qdrant's tests on one field: `match`, `range`, `values_count`, `is_empty`, `is_null` and the geo tests."""
 
 import math
+from datetime import date
 from typing import Any, NamedTuple
 
 from wherein.errors import FieldError, ParseError, quote
 from wherein.formats.coercion import coerced
+from wherein.formats.context import Context, is_parameter
 from wherein.formats.list_fields import Holds, read_on_values
 from wherein.formats.parser_steps import read_condition
+from wherein.formats.relative_dates import RelativeDay
 from wherein.memory.meaning import identity
 from wherein.schema.types import UNTYPED, Type
 from wherein.stores.qdrant.dict_checks import At, count, entries, items, no_equivalent, number, only_entry
 from wherein.stores.qdrant.numbers import BOUND_NAMES
 from wherein.tree.building import all_of, any_element, any_of
 from wherein.tree.hints import Hint
-from wherein.tree.limits import Budget
 from wherein.tree.nodes import NOTHING, Comparison, Filter, trusted_comparison
 from wherein.tree.operands import MOST_ELEMENTS
 from wherein.tree.operators import NEGATIVES, OPPOSITES, POSITIVES, Operator
@@ -40,8 +42,7 @@ class Field(NamedTuple):
     path: Path
     holder: Type | None
     """The shape of the object that `path` starts at."""
-    budget: Budget
-    coerce: bool = False
+    context: Context
     holds: Holds = "value"
     each: bool = False
     """The key ends in `[]`."""
@@ -57,7 +58,11 @@ class Field(NamedTuple):
 
     def test(self, operator: Operator, value: object) -> Filter:
         """One checked comparison, seen from the object that holds the field."""
-        return read_condition(self.path, operator, value, self.budget, self.holder, self.coerce)
+        return read_condition(self.path, operator, value, self.context, self.holder)
+
+    def resolved(self, written: object, operator: str = "==") -> Any:
+        """An operand, with its parameters and relative dates replaced by their values."""
+        return self.context.resolved(written, self.whole_path, self.shape, operator)
 
     def somewhere(self, test: Filter) -> Filter:
         """True when one of the objects that the key passes through meets `test`."""
@@ -70,36 +75,39 @@ class Field(NamedTuple):
         name, operand = only_entry(entries(d, _MATCHES, foreign=("text", "text_any", "phrase")), _MATCHES[:3])
         with At(name):
             if name == "value":
-                if not isinstance(operand, str | int):
+                if not isinstance(operand, str | int) and not is_parameter(operand):
                     advice = "Write 'any' for several values, and a range for a float."
                     raise ParseError(f"A string, an integer or a bool is needed, not {quote(operand)}. {advice}")
-                return self._some_value(("==", operand))
+                return self._some_value(("==", self.resolved(operand)))
             if name == "any":
                 return self._some_value(("in", self._keywords(operand)))
             if name in ("prefix", "substring"):
-                return self._some_value(("starts with" if name == "prefix" else "contains text", operand))
+                return self._some_value(
+                    ("starts with" if name == "prefix" else "contains text", self.resolved(operand))
+                )
             return self._except(self._keywords(operand))
 
     def range(self, d: object) -> Filter:
         """The filter for `range`."""
-        bounds: dict[str, Scalar] = {}
-        for name, bound in entries(d, _ORDERINGS).items():
+        bounds: dict[str, Scalar | date] = {}
+        for name, written in entries(d, _ORDERINGS).items():
             with At(name):
-                try:
-                    bounds[name] = to_bound(coerced(self.shape, _ORDERINGS[name], bound) if self.coerce else bound)
-                except FieldError as error:
-                    raise error._reworded("In a range, ", ParseError) from None
+                bounds[name] = self._bound(_ORDERINGS[name], written)
+        checked = {name: to_bound(bound) for name, bound in bounds.items()}
         if not bounds:
             raise no_equivalent("a range without bounds", "Give it one of 'gt', 'gte', 'lt' and 'lte'.")
-        if len({type(bound) is str for bound in bounds.values()}) > 1:
+        if len({type(bound) is str for bound in checked.values()}) > 1:
             raise ParseError("The bounds of a range are all numbers or all dates. Write one range for each kind.")
-        if bounds.keys() == {"gte", "lte"} and identity(bounds["gte"]) == identity(bounds["lte"]):
-            return self._some_value(("==", self.as_declared(bounds["gte"])))
+        is_one_value = bounds.keys() == {"gte", "lte"} and identity(checked["gte"]) == identity(checked["lte"])
+        # With now=, a day and its midnight are different bounds.
+        if is_one_value and (self.context.now is None or bounds["gte"] == bounds["lte"]):
+            value = bounds["gte"]
+            return self._some_value(("==", value if isinstance(value, date) else self.as_declared(value)))
         return self._some_value(*[(_ORDERINGS[name], bound) for name, bound in bounds.items()])
 
     def values_count(self, d: object) -> Filter:
         """The filter for `values_count`. Null and missing count 0, and any other value that is no list counts 1."""
-        least, most = _counts(d)
+        least, most = _counts(d, self)
         if most is not None and most < least:
             return NOTHING
         if most == 0:
@@ -117,15 +125,15 @@ class Field(NamedTuple):
     def geo_radius(self, d: object) -> Filter:
         """The filter for `geo_radius`."""
         found = entries(d, ("center", "radius"), needed=("center", "radius"))
-        lat, lon = _point(found, "center")
+        lat, lon = self._point(found, "center")
         with At("radius"):
-            metres = number(found["radius"], 0, math.inf)
+            metres = number(self.resolved(found["radius"]), 0, math.inf)
         return self._on_the_point("near", (lat, lon, min(metres, _WHOLE_EARTH_METRES) / 1000))
 
     def geo_bounding_box(self, d: object) -> Filter:
         """The filter for `geo_bounding_box`."""
         corners = entries(d, ("top_left", "bottom_right"), needed=("top_left", "bottom_right"))
-        (north, west), (south, east) = _point(corners, "top_left"), _point(corners, "bottom_right")
+        (north, west), (south, east) = self._point(corners, "top_left"), self._point(corners, "bottom_right")
         return self._on_the_point("in box", (south, west, north, east))
 
     def empty(self) -> Filter:
@@ -156,8 +164,19 @@ class Field(NamedTuple):
         shape, wanted = self.shape, identity(value)
         return next((choice for choice in (shape.element or shape).choices or () if identity(choice) == wanted), value)
 
+    def _bound(self, operator: Operator, written: object) -> Scalar | date:
+        """One checked bound of a range. `today` stays a day, which means more than its text."""
+        bound = self.resolved(written, operator)
+        if isinstance(bound, RelativeDay):
+            return bound
+        try:
+            return to_bound(coerced(self.shape, operator, bound) if self.context.coerce else bound)
+        except FieldError as error:
+            problem = error._reworded("In a range, ", ParseError)
+            raise self.context.explained(problem, bound, self.shape, operator) from None
+
     def _some_value(self, *tests: tuple[Operator, Any]) -> Filter:
-        return self.somewhere(read_on_values(self.path, tests, self.holds, self.budget, self.holder, self.coerce))
+        return self.somewhere(read_on_values(self.path, tests, self.holds, self.context, self.holder))
 
     def _except(self, values: Any) -> Filter:
         """The value, or an element, is neither null nor one of `values`."""
@@ -175,31 +194,34 @@ class Field(NamedTuple):
         return self.somewhere(self.test(operator, numbers))
 
     def _keywords(self, operand: object) -> Any:
-        values = items(operand)
-        if len(values) > self.budget.values:
-            self.budget.spend(len(values), 0)
-        if not all(isinstance(value, str) for value in values) and not all(
-            isinstance(value, int) and not isinstance(value, bool) for value in values
+        given = self.resolved(operand) if is_parameter(operand) else operand
+        values = given if isinstance(given, set | frozenset) and given is not operand else items(given)
+        if len(values) > self.context.budget.values:
+            self.context.budget.spend(len(values), 0)
+        if given is not operand:
+            return values
+        written = [value for value in values if not is_parameter(value)]
+        if not all(isinstance(value, str) for value in written) and not all(
+            isinstance(value, int) and not isinstance(value, bool) for value in written
         ):
             raise ParseError(f"A list of strings or a list of integers is needed, not {quote(values)}.")
-        return values
+        return self.resolved(values)
+
+    def _point(self, holder: dict[str, Any], name: str) -> tuple[float, float]:
+        with At(name):
+            point = entries(self.resolved(holder[name]), ("lat", "lon"), needed=("lat", "lon"))
+            with At("lat"):
+                lat = number(point["lat"], -90, 90)
+            with At("lon"):
+                return lat, number(point["lon"], -180, 180)
 
 
-def _point(holder: dict[str, Any], name: str) -> tuple[float, float]:
-    with At(name):
-        point = entries(holder[name], ("lat", "lon"), needed=("lat", "lon"))
-        with At("lat"):
-            lat = number(point["lat"], -90, 90)
-        with At("lon"):
-            return lat, number(point["lon"], -180, 180)
-
-
-def _counts(d: object) -> tuple[int, int | None]:
+def _counts(d: object, field: Field) -> tuple[int, int | None]:
     """The fewest and the most values that a `values_count` lets through."""
     lows, highs = [0], []
     for name, written in entries(d, _ORDERINGS).items():
         with At(name):
-            bound = count(written, 0)
+            bound = count(field.resolved(written), 0)
         if name in ("gt", "gte"):
             lows.append(bound + (name == "gt"))
         else:

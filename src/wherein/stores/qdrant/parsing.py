@@ -1,19 +1,23 @@
 """Reading Qdrant's REST filter dict."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from itertools import combinations
 from math import comb
 from typing import Any, NamedTuple
 
 from wherein.errors import LimitError, ParseError, UnsupportedError, quote
+from wherein.formats.context import Context, Params
 from wherein.formats.list_fields import ListFields, Lists
-from wherein.formats.parser_steps import MisplacedError, element_shape, root_shape
+from wherein.formats.parser_steps import MisplacedError, allowed_root, element_type
 from wherein.schema.types import Type
 from wherein.stores.qdrant.dict_checks import At, count, entries, items, no_equivalent, only_entry
 from wherein.stores.qdrant.field_reading import Field, complement
 from wherein.stores.qdrant.keys import read_key
 from wherein.tree.building import all_of, any_element, any_of
-from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
+from wherein.tree.filter import M
+from wherein.tree.limits import DEFAULT_LIMITS, Limits
+from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Comparison, Filter
 from wherein.tree.paths import Path
 from wherein.tree.values import Scalar
@@ -34,16 +38,18 @@ _NOT_CLAUSES = frozenset(("key", "nested", *_FIELD_TESTS, "geo_polygon", *_ON_PO
 def parse(
     d: Mapping[str, Any] | None,
     *,
-    model: type | None = None,
+    model: ModelType[M] | None = None,
     only: Iterable[str] | None = None,
     coerce: bool = False,
     lists: Lists = (),
     null_is_missing: bool = False,
+    now: datetime | None = None,
+    params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
-) -> Filter:
+) -> Filter[M]:
     """Read a Qdrant filter dict. `None` and `{}` are `EVERYTHING`.
 
-    `model`, `only` and `coerce` are as in `from_dict`. Qdrant tests a value and a list's elements alike, so `model` or
+    The usual options are as in `from_dict`. Qdrant tests a value and a list's elements alike, so `model` or
     `lists` must say which fields are lists; `lists=True` reads each as a value or a list. `is_null` tells null from
     missing, which no filter does: `null_is_missing=True` reads it as `== None`. Polygons, full-text and id conditions
     raise `UnsupportedError`.
@@ -53,8 +59,8 @@ def parse(
     ...              lists=["tags"])
     (F.year >= 1970) & F.tags.contains('space')
     """
-    reader = _Reader(ListFields(lists), coerce, null_is_missing, Budget(limits))
-    scope = _Scope(root_shape(model, only, coerce))
+    reader = _Reader(ListFields(lists), null_is_missing, Context(limits, coerce, now, params))
+    scope = _Scope(allowed_root(model, only, coerce))
     try:
         with At():
             return EVERYTHING if d is None else reader.filter(d, 1, scope)
@@ -75,11 +81,11 @@ class _Scope(NamedTuple):
 class _Reader:
     """One reading of one dict. A level of nesting takes at most three calls, to stay within Python's stack."""
 
-    def __init__(self, lists: ListFields, coerce: bool, null_is_missing: bool, budget: Budget) -> None:
+    def __init__(self, lists: ListFields, null_is_missing: bool, context: Context) -> None:
         self._lists = lists
-        self._coerce = coerce
+        self._context = context
         self._null_is_missing = null_is_missing
-        self._budget = budget
+        self._budget = context.budget
 
     def filter(self, d: object, depth: int, scope: _Scope) -> Filter:
         self._budget.spend_node(depth)
@@ -146,7 +152,7 @@ class _Reader:
             with At("key"):
                 field = self._field(found["key"], depth, scope)
             with At("key", field=field.whole_path):
-                shape = element_shape(field.path, field.holder)
+                shape = element_type(field.path, field.holder)
             with At("filter"):
                 inner = self.filter(found["filter"], depth + 1, _Scope(shape, field.whole_path, scope.element))
         return field.somewhere(any_element(field.path, inner, None if shape is None else field.shape.hint()))
@@ -183,6 +189,7 @@ class _Reader:
                 raise no_equivalent(f"{name!r} beside a key with []", "Write it inside 'nested', or drop the [].")
             if name == "values_count":
                 return field.values_count(operand)
+            operand = field.resolved(operand)
             if type(operand) is not bool:
                 raise ParseError(f"Beside 'key', {name!r} takes true or false, not {quote(operand)}.")
             test = field.empty() if name == "is_empty" else field.null(self._null_is_missing)
@@ -216,7 +223,7 @@ class _Reader:
         if scope.element is not None:
             if key != scope.element:
                 raise _no_positions()
-            return Field((key,), None, budget)
+            return Field((key,), None, self._context)
         *outer, path = read_key(key)
         each = not path
         if each:
@@ -227,9 +234,9 @@ class _Reader:
             for step in outer:
                 budget.spend_node(depth)
                 through.append((step, None if holder is None else holder.at(step).hint()))
-                holder = element_shape(step, holder)
+                holder = element_type(step, holder)
             holds = self._lists.holds(whole_path, None if holder is None else holder.at(path))
-        return Field(path, holder, budget, self._coerce, "list" if each else holds, each, tuple(through), whole_path)
+        return Field(path, holder, self._context, "list" if each else holds, each, tuple(through), whole_path)
 
 
 def _keys_tested_for_emptiness(conditions: Sequence[object]) -> set[str]:

@@ -1,0 +1,119 @@
+"""One parse's options, and the values that they stand in for: parameters and relative dates."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any, TypeAlias, TypeGuard
+
+from wherein.errors import FieldError, FilterError, MisuseError, ParseError, quote, suggest
+from wherein.formats.relative_dates import RelativeDay, checked_now, is_relative, is_time_ago, read_relative
+from wherein.schema.types import Type
+from wherein.tree.limits import Budget, Limits
+from wherein.tree.operators import ORDERINGS
+from wherein.tree.paths import Path
+
+Params: TypeAlias = Mapping[str, Any]
+
+_ON_INSTANTS = frozenset({*ORDERINGS, "between", "during"})
+_NUMBERS_AND_BOOLS = (int, float, bool)
+_MOST_PARTS = 4
+
+
+class Context:
+    """The options of one parse, and what is left of its limits."""
+
+    __slots__ = ("budget", "coerce", "now", "params")
+
+    def __init__(
+        self, limits: Limits, coerce: bool = False, now: datetime | None = None, params: Params | None = None
+    ) -> None:
+        self.budget = Budget(limits)
+        self.coerce = coerce
+        self.now = None if now is None else checked_now(now)
+        self.params = None if params is None else _checked_params(params)
+
+    def resolved(self, written: Any, path: Path, field: Type | None, operator: str) -> Any:
+        """An operand from a dict, with each parameter and relative date in it replaced by its value.
+
+        Call it once, on what the sender wrote: a parameter's value must never be resolved in turn.
+        """
+        cls = type(written)
+        if cls in _NUMBERS_AND_BOOLS or (cls is str and self.now is None):
+            return written
+        try:
+            return self._operand(written, field, operator)
+        except FilterError as error:
+            raise error._about(path) from None
+
+    def _operand(self, written: Any, field: Type | None, operator: str) -> Any:
+        if isinstance(written, list | tuple):
+            is_plain = self.now is None and self.params is None
+            if len(written) > self.budget.values or (is_plain and dict not in map(type, written)):
+                return written
+            return [self._item(item, field, operator) for item in written]
+        if isinstance(written, Mapping) and len(written) <= _MOST_PARTS and not is_parameter(written):
+            return {part: self._item(item, field, operator) for part, item in written.items()}
+        return self._item(written, field, operator)
+
+    def _item(self, written: object, field: Type | None, operator: str) -> object:
+        if not isinstance(written, str):
+            return self.parameter(written["param"]) if is_parameter(written) else written
+        if self.now is None or not expects_an_instant(field, operator) or not is_relative(written):
+            return written
+        return written if is_time_ago(written) and not self.coerce else self.relative(written, field, operator)
+
+    def parameter(self, name: object) -> Any:
+        """The value in `params=`."""
+        if not isinstance(name, str):
+            raise ParseError(f"A parameter is named by a string, as in {{'param': 'user'}}, not by {quote(name)}.")
+        self.budget.spend_text(len(name))
+        if self.params is None or name not in self.params:
+            known = [known for known in self.params or () if isinstance(known, str)]
+            advice = f"It is not in params=. {suggest(name, known)}" if known else "Pass it in params=."
+            raise ParseError(f"The parameter {quote(name)} has no value.", advice=advice)
+        return self.params[name]
+
+    def relative(self, text: str, field: Type | None, operator: str) -> date:
+        """The value of a relative date. Where only days count, a time is the day that it falls on."""
+        if self.now is None:
+            raise ParseError(
+                f"{quote(text)} cannot be read here. Write a date such as 2024-01-31, or put text in quotes.",
+                advice="To read relative dates, pass now=.",
+            )
+        moment = read_relative(text, self.now)
+        if not expects_an_instant(field, "during"):
+            raise FieldError(f"{quote(text)} is a date, and the field holds none. If it is text, put it in quotes.")
+        if operator == "during" or (field is not None and (field.element or field).days_only):
+            return RelativeDay(moment.year, moment.month, moment.day)
+        return moment
+
+    def explained(self, error: FilterError, value: object, field: Type | None, operator: str) -> FilterError:
+        """`error`, with the reason why `value` was not read as the relative date that it looks like."""
+        if not (isinstance(value, str) and expects_an_instant(field, operator) and is_relative(value)):
+            return error
+        if self.now is None:
+            advice = "To read relative dates, pass now=."
+        elif is_time_ago(value) and not self.coerce:
+            advice = "To read it as a relative date, pass coerce=True."
+        else:
+            advice = "A value in params= is never read as a relative date. Pass a date or a datetime."
+        return type(error)(error.for_client, advice=advice)
+
+
+def _checked_params(params: object) -> Params:
+    if not isinstance(params, Mapping):
+        advice = f"params= takes a mapping of names to values, not a {type(params).__name__}."
+        raise MisuseError("The parameters are set up wrongly.", advice=advice)
+    return params
+
+
+def is_parameter(written: object) -> TypeGuard[Mapping[str, Any]]:
+    """Whether `written` is `{"param": name}`."""
+    return isinstance(written, Mapping) and len(written) == 1 and "param" in written
+
+
+def expects_an_instant(field: Type | None, operator: str) -> bool:
+    """Whether the field is declared to hold instants or, where its kind is unknown, the test only takes them."""
+    held = None if field is None else field.element or field
+    if held is None or (held.untyped and held.stored_kind == "unknown"):
+        return operator in _ON_INSTANTS
+    return held.kind == "instant"
