@@ -146,6 +146,8 @@ class _Lowering:
         return push_down(f, False, self._test, _join_as, None if self._push else self._negated)
 
     def _test(self, leaf: FilterLeaf, negated: bool, written: Any) -> Condition:
+        if "" in leaf.path:
+            raise refusal(self._store, "name an empty key", leaf, "Use layout_for, with the mapping in the model.")
         test = self._comparison(leaf, written) if isinstance(leaf, Comparison) else self._any(leaf)
         return self._negated(test) if negated else test
 

@@ -38,7 +38,8 @@ class Untyped(Reference, Filter):
         return self._remember(name, Untyped(within_length((*self._path, *to_path((name,)))), self._hint, method))
 
     def __getitem__(self, name: str | tuple[str, ...]) -> Untyped:
-        return Untyped(within_length(self._path + to_path(name)), self._hint)
+        is_empty_key = self._path and type(name) is str and not name
+        return Untyped(within_length(self._path + (("",) if is_empty_key else to_path(name))), self._hint)
 
     # `F.a.in_` is both the field `a.in_` and a method of `F.a`. Calling it calls the method.
     __call__ = property(attrgetter("_method"))

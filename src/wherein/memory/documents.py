@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping, Set
 from enum import Enum
+from functools import lru_cache
 from types import BuiltinFunctionType, MethodType
 from typing import Any
 
@@ -35,6 +36,24 @@ def descend(holder: object, path: Path) -> object:
     for key in path:
         holder = child(holder, key)
     return holder
+
+
+def dotted_entry(holder: object, path: Path) -> object:
+    """What an instance's typed mapping has under the key that `F` has cut at its dots, or `None`."""
+    try:
+        for start, key in enumerate(path[:-2]):
+            cls: type = type(holder)
+            if _IS_MODEL[cls] and len(whole := _joined(cls, path[start:])) < len(path) - start:
+                return descend(holder, whole)
+            holder = child(holder, key)
+    except Exception:  # Such as a model with two fields of one stored name.
+        return None
+    return None
+
+
+@lru_cache(maxsize=256)
+def _joined(cls: type, path: Path) -> Path:
+    return model_of(cls).type.joined(path)
 
 
 def as_json(value: object) -> object:
@@ -124,11 +143,11 @@ def _model_reader(cls: type) -> _Reader:
     return lambda holder, key: _as_dumped(read(holder, key)) if key in reshaped else read(holder, key)
 
 
-def _is_reshaped(shape: Type) -> bool:
-    inside = [inner for inner in (shape.element, shape.values, *shape.members) if inner is not None]
+def _is_reshaped(declared: Type) -> bool:
+    inside = [inner for inner in (declared.element, declared.values, *declared.members) if inner is not None]
     return (
-        is_named_tuple(shape.python_type)
-        or (isinstance(shape, Map) and shape.spells_keys)
+        is_named_tuple(declared.python_type)
+        or (isinstance(declared, Map) and declared.spells_keys)
         or any(map(_is_reshaped, inside))
     )
 
@@ -140,6 +159,7 @@ def _as_dumped(value: object) -> object:
     return list(map(_as_dumped, items)) if type(items) is list else value
 
 
+_IS_MODEL = Memo(is_model)
 _READERS = Memo(_find_reader)
 READS_ATTRIBUTES: Memo[type, bool] = Memo(lambda cls: _READERS[cls] is _attribute)
 """For a class: whether its instances' fields are simply their attributes."""

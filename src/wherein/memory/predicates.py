@@ -10,7 +10,7 @@ from datetime import date
 from functools import cache, lru_cache
 from typing import Any
 
-from wherein.memory.documents import READS_ATTRIBUTES, as_json, child, descend, is_object
+from wherein.memory.documents import READS_ATTRIBUTES, as_json, child, descend, dotted_entry, is_object
 from wherein.memory.meaning import is_scalar, value_test
 from wherein.tree.instants import TIME_PATTERN, read_instant
 from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Not, Or, as_node, require_fields
@@ -106,9 +106,14 @@ class _Writer:
         if not path:
             return "document"
         if len(path) > _MOST_INLINE_KEYS:
-            return f"descend(document, {self._bind(path)})"
-        holder, key = self._holder(path[:-1]), self._bind(path[-1])
-        return f"({holder}.get({key}) if type({holder}) is dict else child({holder}, {key}))"
+            read = f"descend(document, {self._bind(path)})"
+        else:
+            holder, key = self._holder(path[:-1]), self._bind(path[-1])
+            read = f"({holder}.get({key}) if type({holder}) is dict else child({holder}, {key}))"
+        if len(path) < 3:
+            return read
+        entry = f"{self._bind(dotted_entry)}(document, {self._bind(path)})"
+        return f"(v if (v := {read}) is not None or type(document) is dict else {entry})"
 
     def _holder(self, path: Path) -> str:
         """The variable for the object at `path`. Fields share their holders, above all `meta`, so each is read once."""

@@ -4,14 +4,14 @@ import inspect
 import sys
 import typing
 from collections import abc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from enum import Enum, Flag
 from types import NoneType, UnionType
 from typing import Annotated, Any, ForwardRef, Literal, TypeAlias, TypeVar, get_args, get_origin
 
 from wherein.schema.classes import FieldMarker, evaluate, is_model, is_named_tuple, is_root_model
-from wherein.schema.types import UNTYPED, Json, List, Map, Scalar, Struct, Type, one_of, union
+from wherein.schema.types import UNTYPED, Json, List, Map, Scalar, Struct, Type, Union, one_of
 from wherein.tree.values import plain
 
 _StructOf: TypeAlias = Callable[[type], Struct]
@@ -42,7 +42,7 @@ def type_of(annotation: Any, owner: type, struct_of: _StructOf, within: tuple[ob
         return _literal(arguments)
     if _is_union(annotation):
         absent = (NoneType, _loaded_class("msgspec", "UnsetType"))
-        found = union([of(member) for member in arguments if member not in absent] or [UNTYPED])
+        found = _union([of(member) for member in arguments if member not in absent] or [UNTYPED])
         return found.or_null() if NoneType in arguments else found
     if cls in _LISTS:
         items = [of(member) for member in arguments if member is not ...]
@@ -116,8 +116,35 @@ def _loaded_class(module: str, name: str) -> type | None:
     return getattr(sys.modules.get(module), name, None)
 
 
+def _union(types: Sequence[Type]) -> Type:
+    """The type of `A | B`. It is untyped if they are of mixed kinds."""
+    if any(member.is_any for member in types):
+        return UNTYPED
+    optional = any(member.optional for member in types)
+    members = tuple(dict.fromkeys(member.or_null() if optional else member for member in types))
+    return members[0] if len(members) == 1 else Union(members, _common(members), optional=optional)
+
+
+def _common(members: tuple[Type, ...]) -> Type:
+    distinct = list(dict.fromkeys(member.tested_as for member in members))
+    kinds = {member.kind for member in distinct}
+    if len(distinct) == 1 and kinds == {"list"}:
+        return List(_union([member.each for member in members]))
+    if len(distinct) == 1 and not distinct[0].untyped:
+        return distinct[0]
+    if len({(member.values, member.spells_keys) if isinstance(member, Map) else member for member in members}) == 1:
+        return members[0]
+    if kinds == {"int", "float"}:
+        return Scalar("float")
+    if kinds not in ({"int"}, {"str"}) or any(member.written_as for member in distinct):
+        return Json()
+    is_closed = all(member.choices is not None for member in distinct)
+    choices = tuple(choice for member in distinct for choice in member.choices or ())
+    return Scalar("int" if kinds == {"int"} else "str", choices if is_closed else None)
+
+
 def _list(items: list[Type], cls: type, *, is_fixed: bool) -> List:
-    return List(union(items) if items else UNTYPED, cls, tuple(items) if is_fixed and items else None)
+    return List(_union(items) if items else UNTYPED, cls, tuple(items) if is_fixed and items else None)
 
 
 def _class_type(cls: Any) -> Type:

@@ -1,4 +1,4 @@
-"""Which tests a field of each shape allows, and which values."""
+"""Which tests a field of each type allows, and which values."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from wherein.errors import FieldError, MisuseError, quote, shorten, suggest
 from wherein.schema.only import is_partial
-from wherein.schema.types import Scalar, Type
+from wherein.schema.types import Scalar, Type, Union
 from wherein.tree.instants import read_instant
 from wherein.tree.operands import TEXT
 from wherein.tree.operators import ORDERINGS, TABLE, FieldKind, Operator, operand
@@ -16,6 +16,16 @@ from wherein.tree.values import Scalar as JsonScalar
 from wherein.tree.values import Value, is_instance_of, same_value
 
 _OFFERED = {kind: tuple(name for name, row in TABLE.items() if kind in row.kinds) for kind in get_args(FieldKind)}
+# What a stored value can pass: a date is text, text may be a date, and null is empty.
+_LOOSELY_OFFERED = {
+    kind: tuple(name for name, row in TABLE.items() if name == "is empty" or set(row.kinds) & set(kinds))
+    for kind, kinds in {
+        "bool": ["other scalar"],
+        "int": ["ordered"],
+        "float": ["ordered"],
+        **dict.fromkeys(["str", "instant", "unknown"], ("text", "ordered")),
+    }.items()
+}
 _MICROSECONDS_A_DAY = 86_400_000_000
 _KIND_NAMES = {
     "bool": "a bool",
@@ -29,98 +39,104 @@ _KIND_NAMES = {
 }
 
 
-def field_kind(shape: Type) -> FieldKind:
+def field_kind(field: Type) -> FieldKind:
     """What a declared field is, as far as its tests go."""
-    if shape.element is not None:
-        return "other list" if shape.element.kind in ("object", "list") else "list of scalars"
-    if shape.kind == "object":
-        return "point" if _is_point(shape) else "object"
-    if shape.kind in ("int", "float", "instant") and _written_as_a(shape, int, float):
+    if field.element is not None:
+        return "other list" if field.element.kind in ("object", "list") else "list of scalars"
+    if field.kind == "object":
+        return "point" if _is_point(field) else "object"
+    if field.kind in ("int", "float", "instant") and _written_as_a(field, int, float):
         return "ordered"
-    return "text" if shape.kind == "str" and _written_as_a(shape, str) else "other scalar"
+    return "text" if field.kind == "str" and _written_as_a(field, str) else "other scalar"
 
 
-def operators_for(shape: Type) -> tuple[str, ...]:
+def operators_for(field: Type) -> tuple[str, ...]:
     """The operators that a field offers. On a list of objects or an object, equality is with null only."""
-    if is_partial(shape):
-        return () if shape.kind == "object" else ("any",)
-    if shape.untyped:
+    if is_partial(field):
+        return () if field.kind == "object" else ("any",)
+    if field.untyped:
         return (*TABLE, "any")
-    offered = _OFFERED[field_kind(shape)]
-    return (*offered, "any") if shape.element is not None and shape.element.kind != "list" else offered
+    offered = _OFFERED[field_kind(field)]
+    if field.is_loose and field.element is None and field.model is None:
+        offered = _LOOSELY_OFFERED[field.kind]
+    return (*offered, "any") if field.element is not None and field.element.kind != "list" else offered
 
 
-def holds_scalars(shape: Type) -> bool | None:
+def holds_scalars(field: Type) -> bool | None:
     """Whether a list's elements are declared scalars rather than objects, or `None` if they may be either."""
-    return None if shape.element is None or shape.element.untyped else shape.element.model is None
+    return None if field.element is None or field.element.untyped else field.element.model is None
 
 
-def holds_days(shape: Type) -> bool:
+def holds_days(field: Type) -> bool:
     """Whether the field, or each of its elements, is declared a `date` and no `datetime`."""
-    return (shape.element or shape).days_only
+    return (field.element or field).days_only
 
 
-def _is_point(shape: Type) -> bool:
-    parts = [shape.model and shape.model.by_stored_name.get(name) for name in ("lat", "lon")]
+def _is_point(field: Type) -> bool:
+    parts = [field.model and field.model.by_stored_name.get(name) for name in ("lat", "lon")]
     return all(part and (part.type.kind in ("int", "float") or part.type.untyped) for part in parts)
 
 
-def _written_as_a(shape: Type, *bases: type) -> bool:
-    return shape.written_as is None or issubclass(shape.written_as, bases)
+def _written_as_a(field: Type, *bases: type) -> bool:
+    return field.written_as is None or issubclass(field.written_as, bases)
 
 
-def kind_name(shape: Type) -> str:
-    """A shape as an error message names it."""
-    if shape.written_as is not None:
-        return f"a {shape.written_as.__name__}"
-    if shape.element is not None and shape.element.model is not None:
+def kind_name(field: Type) -> str:
+    """A type as an error message names it."""
+    if field.written_as is not None:
+        return f"a {field.written_as.__name__}"
+    if field.element is not None and field.element.model is not None:
         return "a list of objects"
-    return "a mapping" if shape.is_mapping else _KIND_NAMES[shape.kind]
+    return "a mapping" if field.is_mapping else _KIND_NAMES[field.kind]
 
 
-def require_operator(shape: Type, path: Path, operator: str) -> None:
+def require_operator(field: Type, path: Path, operator: str) -> None:
     """Raise unless the field offers `operator`."""
-    offered = operators_for(shape)
+    offered = operators_for(field)
     if operator in offered:
         return
-    if is_partial(shape):
+    if is_partial(field):
         raise MisuseError(f"{label(path)} cannot be tested as a whole. Test the fields inside it.")._about(path)
     if operator in ORDERINGS and f"text {operator}" in offered:
         advice = f"To order text, write as_text() ('text {operator}')"
     else:
-        advice = "Test the fields inside it" if shape.model else f"It takes {', '.join(map(repr, offered))}"
-    raise MisuseError(f"{label(path)} is {kind_name(shape)}, which has no '{operator}' test. {advice}.")._about(path)
+        advice = "Test the fields inside it" if field.model else f"It takes {', '.join(map(repr, offered))}"
+    raise MisuseError(f"{label(path)} is {kind_name(field)}, which has no '{operator}' test. {advice}.")._about(path)
 
 
-def as_stored(shape: Type) -> Type:
-    """A string's shape for a field that takes every test in code but always holds text, as an `HttpUrl` does."""
-    return Scalar("str", optional=True) if shape.untyped and shape.stored_kind == "str" else shape
+def as_stored(field: Type) -> Type:
+    """A string's type for a field that takes every test in code but always holds text, as an `HttpUrl` does."""
+    return Scalar("str", optional=True) if (field.untyped or field.is_loose) and field.stored_kind == "str" else field
 
 
-def require_stored_kind(shape: Type, path: Path, operator: Operator | Literal["any"], value: Value = None) -> None:
-    """Raise if the test makes no sense on a mapping, or on a field that `as_stored` knows to hold text."""
-    if shape.is_mapping and not is_partial(shape):
-        is_about_null = operator in ("==", "!=", "in", "not in") and value in (None, (None,))
-        if not is_about_null and operator not in ("near", "in box"):
-            raise MisuseError(
-                f"{label(path)} is a mapping, which is tested by its keys. "
-                f"To ask whether it has the key k, test {label(path)}.k != None."
-            )._about(path)
-    elif (text := as_stored(shape)) is not shape:
+def require_stored_kind(field: Type, path: Path, operator: Operator | Literal["any"], value: Value = None) -> None:
+    """Raise if the test makes no sense on a mapping, a union of models or a field that `as_stored` knows as text."""
+    if field.is_mapping or (field.members and isinstance(field.stored, Union)):
+        is_about_null = operator in ("==", "!=", "in", "not in") and value in (None, (), (None,))
+        if is_about_null or operator in ("near", "in box"):
+            return
+        name = label(path)
+        if not field.is_mapping:
+            example = "".join(f", such as {label((*path, key))}" for key in field.names[:1])
+            raise MisuseError(f"{name} is an object. Test a field inside it{example}.")._about(path)
+        raise MisuseError(
+            f"{name} is a mapping, which is tested by its keys. To ask whether it has the key k, test {name}.k != None."
+        )._about(path)
+    if (text := as_stored(field)) is not field:
         require_operator(text, path, operator)
         if operator != "any" and TABLE[operator].operand.of_field:
             _fitted(text, path, operator, value)
 
 
-def require_bound(shape: Type, path: Path, operator: Operator, value: object, advice: str = "") -> None:
+def require_bound(field: Type, path: Path, operator: Operator, value: object, advice: str = "") -> None:
     """Raise if a number or a date is ordered against other text, with advice that suits the field's kind."""
     if operator not in ORDERINGS or not isinstance(value, str) or read_instant(value) is not None:
         return
-    if shape.kind == "instant":
-        problem = f"{label(path)} takes {kind_name(shape)}, and {quote(value)} is none."
+    if field.kind == "instant":
+        problem = f"{label(path)} takes {kind_name(field)}, and {quote(value)} is none."
         raise FieldError(f"{problem} {date_advice(value)}", advice=advice)
-    if shape.kind in ("int", "float"):
-        raise FieldError(f"{label(path)} takes {kind_name(shape)}, not the text {quote(value)}.", advice=advice)
+    if field.kind in ("int", "float"):
+        raise FieldError(f"{label(path)} takes {kind_name(field)}, not the text {quote(value)}.", advice=advice)
 
 
 def date_advice(text: str) -> str:
@@ -131,9 +147,9 @@ def date_advice(text: str) -> str:
     return "Write a day of the calendar as in '2024-01-31', or a time as in '2024-01-31T09:30:00Z'."
 
 
-def require_whole_days(shape: Type, path: Path, operator: Operator, value: Value) -> None:
+def require_whole_days(field: Type, path: Path, operator: Operator, value: Value) -> None:
     """Raise if a `date` field is to equal a time of day, as a browser's date picker sends it."""
-    if holds_days(shape) and TABLE[operator].operand.of_field and operator not in ORDERINGS:
+    if holds_days(field) and TABLE[operator].operand.of_field and operator not in ORDERINGS:
         for item in value if isinstance(value, tuple) else (value,):
             if isinstance(item, str) and (read_instant(item) or 0) % _MICROSECONDS_A_DAY:
                 raise FieldError(
@@ -142,20 +158,20 @@ def require_whole_days(shape: Type, path: Path, operator: Operator, value: Value
                 )
 
 
-def written_operand(shape: Type, path: Path, operator: Operator, value: object) -> Value:
+def written_operand(field: Type, path: Path, operator: Operator, value: object) -> Value:
     """The operand of a test written in code, held to the field's declared Python type."""
-    require_operator(shape, path, operator)
-    require_bound(shape, path, operator, value)
+    require_operator(field, path, operator)
+    require_bound(field, path, operator, value)
     written = list(value) if isinstance(value, Iterator) else value
     stored = operand(path, operator, written)
     if not TABLE[operator].operand.of_field:
         if TABLE[operator].operand is TEXT and not isinstance(written, str):
             raise FieldError(f"In '{operator}' on {label(path)}: a string is needed, not {quote(written)}.")
         return stored
-    _fitted(shape, path, operator, stored)
-    if shape.untyped:
+    _fitted(field, path, operator, stored)
+    if field.untyped:
         return stored
-    target = shape.element if shape.element is not None and stored is not None else shape
+    target = field.element if field.element is not None and stored is not None else field
     for item in written if isinstance(stored, tuple) else [written]:  # type: ignore[attr-defined]
         if item is None:
             if not target.optional:
@@ -168,39 +184,54 @@ def written_operand(shape: Type, path: Path, operator: Operator, value: object) 
     return stored
 
 
-def parsed_operand(shape: Type, path: Path, operator: Operator, value: Value) -> Value:
+def loose_operand(field: Type, path: Path, operator: Operator, value: object) -> Value:
+    """The operand of a test written in code on a mapping or a union, or below one. Its stored spelling will do."""
+    require_operator(field, path, operator)
+    require_bound(field, path, operator, value)
+    stored = parsed_operand(field, path, operator, operand(path, operator, value))
+    if not can_pass_as_stored(operator, stored):
+        require_stored_kind(field, path, operator, stored)
+    return stored
+
+
+def can_pass_as_stored(operator: Operator, value: Value) -> bool:
+    """Whether `require_stored_kind` would refuse a test that null, or a date kept as text, can pass."""
+    return operator == "is empty" or (operator in ORDERINGS and isinstance(value, str))
+
+
+def parsed_operand(field: Type, path: Path, operator: Operator, value: Value) -> Value:
     """The operand of a parsed test, held to what the field stores. Any field may be tested for null."""
-    require_operator(shape, path, operator)
-    return _fitted(shape, path, operator, value) if TABLE[operator].operand.of_field else value
+    require_operator(field, path, operator)
+    return _fitted(field, path, operator, value) if TABLE[operator].operand.of_field else value
 
 
-def _is_enum(shape: Type) -> bool:
-    return shape.written_as is not None and issubclass(shape.written_as, Enum)
+def _is_enum(field: Type) -> bool:
+    return field.written_as is not None and issubclass(field.written_as, Enum)
 
 
-def _is_written_right(shape: Type, item: object, operator: Operator) -> bool:
-    if shape.kind == "instant":
+def _is_written_right(field: Type, item: object, operator: Operator) -> bool:
+    if field.kind == "instant":
         return isinstance(item, date) or is_instance_of(item, "numpy", "datetime64")
-    if shape.written_as is not None and operator not in ORDERINGS:
-        return isinstance(item, shape.written_as)
+    if field.written_as is not None and operator not in ORDERINGS:
+        return isinstance(item, field.written_as)
     if isinstance(item, Enum):
-        return isinstance(item, str | int | float) or shape.choices is not None
-    return shape.kind != "str" or isinstance(item, str)
+        return isinstance(item, str | int | float) or field.choices is not None
+    return field.kind != "str" or isinstance(item, str)
 
 
-def _fitted(shape: Type, path: Path, operator: Operator, value: Value) -> Value:
-    if value is None or shape.untyped:
+def _fitted(field: Type, path: Path, operator: Operator, value: Value) -> Value:
+    if value is None or field.untyped:
         return value
     if not isinstance(value, tuple):
-        if shape.element is not None:
+        if field.element is not None:
             raise FieldError(
                 f"{label(path)} is a list, so it never equals {quote(value)}. "
                 "To look for an element write contains ('contains any')."
             )
-        return _fitted_scalar(shape, path, value, ordering=operator in ORDERINGS)
+        return _fitted_scalar(field, path, value, ordering=operator in ORDERINGS)
     if operator in ("in", "not in"):
-        return tuple(item if item is None else _fitted_scalar(shape, path, item) for item in value)
-    element = shape.element
+        return tuple(item if item is None else _fitted_scalar(field, path, item) for item in value)
+    element = field.element
     if element is None:
         raise FieldError(
             f"{label(path)} holds one value, so it never equals the list {quote(list(value))}. "
@@ -210,34 +241,34 @@ def _fitted(shape: Type, path: Path, operator: Operator, value: Value) -> Value:
     return tuple(item if item is None and element.optional else _fitted_scalar(element, path, item) for item in value)
 
 
-def _fitted_scalar(shape: Type, path: Path, value: JsonScalar, *, ordering: bool = False) -> JsonScalar:
-    if shape.choices is not None and not ordering:
-        if any(same_value(value, choice) for choice in shape.choices):
+def _fitted_scalar(field: Type, path: Path, value: JsonScalar, *, ordering: bool = False) -> JsonScalar:
+    if field.choices is not None and not ordering:
+        if any(same_value(value, choice) for choice in field.choices):
             return value
-        texts = [choice for choice in shape.choices if isinstance(choice, str)]
-        advice = suggest(value, texts) if texts else f"Write one of {shorten(repr(list(shape.choices)), 200)}."
+        texts = [choice for choice in field.choices if isinstance(choice, str)]
+        advice = suggest(value, texts) if texts else f"Write one of {shorten(repr(list(field.choices)), 200)}."
         if isinstance(value, str) and "," in value and value.partition(",")[0].strip() in texts:
             advice = "Give several values as a list, not as one text with commas."
         raise FieldError(f"{label(path)} is never {quote(value)}. {advice}")
-    match shape.kind, value:
+    match field.kind, value:
         case ("unknown", _) | ("bool", bool()):
             return value
         case "int" | "float", int(number) | float(number) if not isinstance(value, bool):
-            if ordering or shape.kind == "float" or number == int(number):
+            if ordering or field.kind == "float" or number == int(number):
                 return value
         case "instant", str(text) if read_instant(text) is not None:
             return value
         case "str", str(text):
             try:
                 # A UUID is stored in one spelling, whichever was typed.
-                return text if shape.written_as is None else str(shape.written_as(text))
+                return text if field.written_as is None else str(field.written_as(text))
             except ValueError:
                 pass
-    advice = date_advice(value) if shape.kind == "instant" and isinstance(value, str) else ""
-    if shape.model is not None and shape.model.by_stored_name:
-        advice = f"Test a field inside it, such as {label((*path, next(iter(shape.model.by_stored_name))))}."
-    raise _wrong_value(shape, path, value, advice)
+    advice = date_advice(value) if field.kind == "instant" and isinstance(value, str) else ""
+    if field.names:
+        advice = f"Test a field inside it, such as {label((*path, field.names[0]))}."
+    raise _wrong_value(field, path, value, advice)
 
 
-def _wrong_value(shape: Type, path: Path, value: object, advice: str) -> FieldError:
-    return FieldError(f"{label(path)} takes {kind_name(shape)}, not {quote(value)}. {advice}".rstrip())
+def _wrong_value(field: Type, path: Path, value: object, advice: str) -> FieldError:
+    return FieldError(f"{label(path)} takes {kind_name(field)}, not {quote(value)}. {advice}".rstrip())

@@ -83,6 +83,9 @@ def _is_constant(factory: object) -> bool:
 class Model:
     """The fields of one class, by Python name and by stored name."""
 
+    has_whole_keys = False
+    """Only the part of a mapping that `only=` leaves has."""
+
     def __init__(self, cls: type) -> None:
         self.cls = cls
         self.type = Struct(self)
@@ -129,7 +132,7 @@ def root_type(model: Any) -> Struct | Union:
     found = None if isinstance(model, str) else type_of(model, object, _struct_of).stored
     if not isinstance(found, Struct | Union) or found.optional:
         raise _no_model(model)
-    return found
+    return Union(found.members, is_document=True) if isinstance(found, Union) else found
 
 
 def _no_model(given: object) -> MisuseError:

@@ -10,39 +10,49 @@ import attrs
 from wherein.errors import FieldError, MisuseError, UnknownFieldError, quote, suggest
 from wherein.schema.classes import Declared
 from wherein.schema.models import Model, ModelField
-from wherein.schema.types import Kind, List, Struct, Type
+from wherein.schema.types import Kind, List, Map, Struct, Type, Union
 from wherein.tree.paths import Path, to_paths
 
 
-def restricted(shape: Type, only: object) -> Type:
-    """`shape` with only the fields that `only` names, and what lies below them. `None` keeps them all."""
+def restricted(whole: Type, only: object) -> Type:
+    """`whole` with only the fields that `only` names, and what lies below them. `None` keeps them all."""
     if only is None:
-        return shape
+        return whole
     try:
-        return _restricted(shape, tuple(to_paths(only)))
+        return _restricted(whole, allowed_paths(whole, only) or ())
     except FieldError as error:
         # This is the program's mistake, and its details may name any field.
         raise MisuseError("The fields to filter on are set up wrongly.", advice=f"In only=: {error}") from None
 
 
-def is_partial(shape: Type) -> bool:
-    """Whether `only` names fields inside this one and not this one, which therefore cannot be tested whole."""
-    return isinstance((shape.element or shape).model, _PartOfModel) or any(map(is_partial, shape.members))
+def allowed_paths(whole: Type, only: object) -> tuple[Path, ...] | None:
+    """The paths that `only` names, with each mapping's key in one piece."""
+    return None if only is None else _joined(whole, tuple(to_paths(only)))
 
 
 @lru_cache(maxsize=256)
-def _restricted(shape: Type, paths: tuple[Path, ...]) -> Type:
+def _joined(whole: Type, paths: tuple[Path, ...]) -> tuple[Path, ...]:
+    return tuple(map(whole.joined, paths))
+
+
+def is_partial(declared: Type) -> bool:
+    """Whether `only` names fields inside this one and not this one, which therefore cannot be tested whole."""
+    return isinstance((declared.element or declared).model, _PartOfModel) or any(map(is_partial, declared.members))
+
+
+@lru_cache(maxsize=256)
+def _restricted(declared: Type, paths: tuple[Path, ...]) -> Type:
     if () in paths:
-        return shape
-    if shape.element is not None:
-        return List(_restricted(shape.element, paths), optional=shape.optional)
-    if not shape.untyped:
-        return Struct(_PartOfModel(shape, paths), optional=shape.optional)
+        return declared
+    if declared.element is not None:
+        return List(_restricted(declared.each, paths), optional=declared.optional, is_loose=declared.is_loose)
+    if not declared.untyped or isinstance(declared.stored, Map | Union):
+        return Struct(_PartOfModel(declared, paths), optional=declared.optional)
     # It may hold an object or a list of objects, and a name may lead into either.
-    in_elements = tuple(path for path in paths if _has(shape.each, path[0]))
-    in_object = tuple(path for path in paths if _has(shape, path[0]) or path not in in_elements)
-    element = _PartOfAnything(_PartOfModel(shape.each, in_elements), optional=True)
-    return _PartOfAnything(_PartOfModel(shape, in_object), (List(element),), optional=True)
+    in_elements = tuple(path for path in paths if declared.each.below(path[0]))
+    in_object = tuple(path for path in paths if declared.below(path[0]) or path not in in_elements)
+    element = _PartOfAnything(_PartOfModel(declared.each, in_elements), optional=True)
+    return _PartOfAnything(_PartOfModel(declared, in_object), (List(element),), optional=True)
 
 
 @attrs.frozen(cache_hash=True)
@@ -54,25 +64,17 @@ class _PartOfAnything(Struct):
         return "unknown"
 
 
-def _has(shape: Type, key: str) -> bool:
-    try:
-        shape.at((key,))
-    except UnknownFieldError:
-        return False
-    return True
-
-
 class _PartOfModel(Model):
     def __init__(self, whole: Type, paths: tuple[Path, ...]) -> None:
         self.cls = dict if whole.model is None else whole.model.cls
         self.type = Struct(self)
         self.allows_extras = False
+        self.has_whole_keys = whole.has_whole_keys
         self.by_stored_name = {}
         for key in dict.fromkeys(path[0] for path in paths):
             below = _restricted(whole.at((key,)), tuple(path[1:] for path in paths if path[0] == key))
-            field = ModelField(
-                whole.model.by_stored_name[key].declared if whole.model else Declared(key, key, object, dict)
-            )
+            owners = [model.by_stored_name[key] for model in whole.models if key in model.by_stored_name]
+            field = ModelField(owners[0].declared if owners else Declared(key, key, object, dict))
             if is_partial(below) or below.unresolved is None or not whole.model:
                 field._resolved = below
             self.by_stored_name[key] = field

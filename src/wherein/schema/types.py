@@ -8,14 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import attrs
 
-from wherein.errors import UnknownFieldError, quote, shorten
+from wherein.errors import UnknownFieldError, quote, shorten, suggest
 from wherein.tree import values as json_values
 from wherein.tree.hints import Hint, Stored
-from wherein.tree.paths import Path, label
+from wherein.tree.paths import MAX_KEYS, Path, label, to_path
 
 if TYPE_CHECKING:
     from wherein.schema.models import Model
@@ -31,6 +32,10 @@ class Type:
     optional: bool = attrs.field(default=False, kw_only=True)
     root_models: tuple[Any, ...] = attrs.field(default=(), kw_only=True, repr=False)
     """The pydantic `RootModel` classes that wrap the value in an instance, outermost first."""
+    is_loose: bool = attrs.field(default=False, kw_only=True, repr=False)
+    """The field lies below a mapping or a union, where only a test that its stored values cannot pass is a mistake."""
+    is_entry: bool = attrs.field(default=False, kw_only=True, repr=False)
+    """The field is a mapping's value, under a key that is taken whole."""
 
     @property
     def kind(self) -> Kind:
@@ -112,14 +117,42 @@ class Type:
     @property
     def tested_as(self) -> Type:
         """This type with only what decides its tests and operands, so that `date` equals `datetime`."""
-        return UNTYPED if self.untyped else self.wrapped_in(())
+        return UNTYPED if self.model is None else Struct(self.model, optional=self.optional)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The stored names of a model's fields, or of those of any member of a union."""
+        return tuple(dict.fromkeys(name for model in self.models for name in model.by_stored_name))
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        """The models that a value may be an instance of."""
+        return (self.model,) if self.model else tuple(model for member in self.members for model in member.models)
+
+    @property
+    def has_names(self) -> bool:
+        """Whether a value may have fields or keys. That of an unknown class may."""
+        if self.members:
+            return any(member.has_names for member in self.members)
+        return self.choices is None and self.stored_kind in ("object", "unknown")
+
+    @property
+    def has_whole_keys(self) -> bool:
+        """Whether this is a mapping whose values have no names below them, so that a key may hold dots."""
+        if self.model is not None:
+            return self.model.has_whole_keys
+        if self.values is not None:
+            return not self.values.has_names
+        holders = [member for member in self.members if member.has_names]
+        return bool(holders) and all(member.has_whole_keys for member in holders)
 
     @property
     def each(self) -> Type:
         """The type that the condition inside an `any` on this field is checked against."""
         if self.element is not None:
-            return self.element
-        return UNTYPED if self.is_any else one_of([member.each for member in self.members])
+            return _loose(self.element) if self.is_loose else self.element
+        lists = [member.each for member in self.members if member.element or member.members or member.is_any]
+        return UNTYPED if self.is_any else _loose(_either(tuple(lists)))
 
     def or_null(self) -> Self:
         """The same type, optional."""
@@ -135,9 +168,35 @@ class Type:
 
     def hint(self, scope: tuple[Path, ...] = ()) -> Hint:
         """What a store may rely on about this field."""
+        if self.is_loose:
+            return Hint("unknown", False, scope, self.is_entry)
         element = self.element
         kind = self.kind if element is None else element.kind
         return Hint("unknown" if kind == "list" else kind, element is not None, scope)
+
+    def joined(self, path: Path) -> Path:
+        """`path`, with a mapping's key that was cut at its dots put together again."""
+        start = self._key_start(path) if len(path) > 1 else None
+        return path if start is None else (*path[:start], ".".join(path[start:]))
+
+    def path_of(self, name: object) -> Path:
+        """The path for a dotted name or a tuple of keys, in which a mapping's key may hold dots or be empty."""
+        if isinstance(name, str):
+            keys = tuple(name.split(".", MAX_KEYS))
+            if len(keys) > 1 and self._key_start(keys) is not None:
+                return to_path(self.joined(keys))
+        return self.joined(to_path(name))
+
+    def _key_start(self, path: Path) -> int | None:
+        found: Type | None = self
+        for position, key in enumerate(path):
+            if found is None:
+                break
+            found = found.element or found  # `only=` and a layout name the fields of a list's objects so.
+            if found.has_whole_keys:
+                return position
+            found = found.below(key)
+        return None
 
     def at(self, path: Path) -> Type:
         """The type of the field that stored names lead to. Only a model, a mapping and `Any` have names below."""
@@ -145,7 +204,7 @@ class Type:
         for position, key in enumerate(path):
             below = found.below(key)
             if below is None:
-                raise found._no_field(path[:position], key)
+                raise found.no_field(path[:position], key)
             found = below
         return found
 
@@ -153,10 +212,11 @@ class Type:
         """The type under one stored name, or `None` if there is no such name."""
         return UNTYPED if self.is_any else None
 
-    def _no_field(self, path: Path, key: str) -> UnknownFieldError:
+    def no_field(self, path: Path, key: str) -> UnknownFieldError:
+        """The error for a name that the field at `path`, which is of this type, lacks."""
         if self.model is not None:
             return self.model.no_stored_name(key)
-        name = label(path) or "An element of this list"
+        name = label(path)
         if self.kind == "list":
             return UnknownFieldError(
                 f"{name} is a list, so it has no field {quote(key)}. "
@@ -167,8 +227,9 @@ class Type:
                 f"{name} has no known fields, so no {quote(key)}. "
                 f"Its annotation {quote(self.unresolved)} names something that the model's module does not define."
             )
-        if any(member.model for member in self.members):
-            return UnknownFieldError(f"{name} has no field stored as {quote(key)}.")
+        if self.models:
+            holder = label(path) if path else " | ".join(model.cls.__name__ for model in self.models)
+            return UnknownFieldError(f"{holder} has no field stored as {quote(key)}. {suggest(key, self.names)}")
         return UnknownFieldError(f"{name} has no fields, so no {quote(key)}. Test it directly.")
 
 
@@ -183,7 +244,7 @@ class Scalar(Type):
 
     @property
     def tested_as(self) -> Type:
-        return attrs.evolve(self, python_type=None, root_models=())
+        return Scalar(self.kind, self.choices, self.written_as, optional=self.optional)
 
 
 @attrs.frozen(cache_hash=True)
@@ -220,14 +281,14 @@ class Struct(Type):
 
     def below(self, key: str) -> Type | None:
         field = self.model.by_stored_name.get(key)
-        return None if field is None else field.type
+        return None if field is None else _loose(field.type.or_null()) if self.is_loose else field.type
 
 
 @attrs.frozen(cache_hash=True)
 class Json(Type):
     """`Any`, a class that is no model and no scalar, a `Literal` of mixed kinds, or a name that is not defined."""
 
-    choices: Choices | None = None
+    choices: Choices | None = attrs.field(default=None, eq=repr)  # Otherwise `1` would equal `True`.
     written_as: type | None = None
     python_type: type | None = None
     is_any: bool = False
@@ -241,7 +302,7 @@ class Json(Type):
 
     @property
     def tested_as(self) -> Type:
-        return UNTYPED if self.untyped else attrs.evolve(self, python_type=None, root_models=())
+        return UNTYPED if self.untyped else Json(self.choices, self.written_as, optional=self.optional)
 
 
 UNTYPED = Json(is_any=True, optional=True)
@@ -265,16 +326,18 @@ class Map(Type):
         return self.values.unresolved
 
     def below(self, key: str) -> Type | None:
-        return one_of([self.values])
+        return _entry(self.values)
 
 
 @attrs.frozen(cache_hash=True)
 class Union(Type):
-    """One of several types. `union` makes one."""
+    """One of several types."""
 
     members: tuple[Type, ...]
     common: Type = Json()
     """What filters treat every member as, such as a float for `int | float`."""
+    is_document: bool = attrs.field(default=False, kw_only=True, repr=False)
+    """It is a whole document's type, so its fields are held to their types as a model's are."""
 
     @property
     def kind(self) -> Kind:
@@ -338,7 +401,13 @@ class Union(Type):
 
     def below(self, key: str) -> Type | None:
         found = [below for member in self.members if (below := member.below(key)) is not None]
-        return one_of(found) if found else None
+        if not found:
+            return None
+        either = _either(tuple(found))
+        if not self.is_document:
+            return _entry(either) if self.has_whole_keys else _loose(either.or_null())
+        fields = [model.by_stored_name.get(key) for model in self.models]
+        return either if all(fields) else either.or_null()
 
 
 def _tells_apart(name: str, models: list[Model]) -> bool:
@@ -348,38 +417,33 @@ def _tells_apart(name: str, models: list[Model]) -> bool:
     return len(choices) == len(models) and len(set(every)) == len(every)
 
 
+@lru_cache(maxsize=4096)
+def _loose(declared: Type) -> Type:
+    return declared if declared.is_any else attrs.evolve(declared, is_loose=True)
+
+
+@lru_cache(maxsize=4096)
+def _entry(values: Type) -> Type:
+    return (
+        values if values.is_any else attrs.evolve(values, optional=True, is_loose=True, is_entry=not values.has_names)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _either(types: tuple[Type, ...]) -> Type:
+    """As `merged`, but where that has no one kind, only the names that one of `types` has lie below it."""
+    found = merged(types) if types else UNTYPED
+    is_same = len({member.not_null() for member in types}) == 1
+    if is_same or isinstance(found.element or found, Scalar):
+        return attrs.evolve(found, is_loose=any(member.is_loose for member in types))
+    return one_of(types)
+
+
 def one_of(types: Sequence[Type]) -> Type:
     """A type that allows every test, and the names that one of `types` has below it."""
     if any(member.is_any for member in types):
         return UNTYPED
     return Union(tuple(types), optional=True) if types else Json(optional=True)
-
-
-def union(types: Sequence[Type]) -> Type:
-    """The type of `A | B`. It is untyped if they are of mixed kinds."""
-    if any(member.is_any for member in types):
-        return UNTYPED
-    optional = any(member.optional for member in types)
-    members = tuple(dict.fromkeys(member.or_null() if optional else member for member in types))
-    return members[0] if len(members) == 1 else Union(members, _common(members), optional=optional)
-
-
-def _common(members: tuple[Type, ...]) -> Type:
-    distinct = list(dict.fromkeys(member.tested_as for member in members))
-    kinds = {member.kind for member in distinct}
-    if len(distinct) == 1 and kinds == {"list"}:
-        return List(union([member.each for member in members]))
-    if len(distinct) == 1 and not distinct[0].untyped:
-        return distinct[0]
-    if len({(member.values, member.spells_keys) if isinstance(member, Map) else member for member in members}) == 1:
-        return members[0]
-    if kinds == {"int", "float"}:
-        return Scalar("float")
-    if kinds not in ({"int"}, {"str"}) or any(member.written_as for member in distinct):
-        return Json()
-    is_closed = all(member.choices is not None for member in distinct)
-    choices = tuple(choice for member in distinct for choice in member.choices or ())
-    return Scalar("int" if kinds == {"int"} else "str", choices if is_closed else None)
 
 
 def merged(types: Sequence[Type]) -> Type:

@@ -15,3 +15,5 @@ class Hint(NamedTuple):
     """The field is a list, and `kind` describes its elements."""
     scope: tuple[Path, ...] = ()
     """The lists whose `any` the field was reached through, which tells an element's fields from others."""
+    is_entry: bool = False
+    """The path ends in a mapping's key, which a filter dict may join with dots: `model=` puts it together again."""

@@ -20,7 +20,8 @@ def to_path(name: object) -> Path:
         path = name._path  # type: ignore[attr-defined]
     else:
         raise FieldError(f"A field is named by a string such as 'meta.age' or a tuple of keys, not by {quote(name)}.")
-    if not path or "" in path:
+    # A mapping's key may be empty. In dotted text that is more likely a slip.
+    if not path or "" in (path if isinstance(name, str) else path[:1]):
         raise FieldError(
             f"The field name {quote(name)} is empty or has an empty part. Write a name such as 'meta.age'."
         )
@@ -42,16 +43,16 @@ def within_length(path: Path) -> Path:
 
 
 def dotted(path: Path) -> str | None:
-    """The keys joined by dots, or `None` if a key holds one, since the name would then read as another path."""
+    """The keys joined by dots, or `None` if a key holds one or is empty, since the name would not read as this path."""
     name = ".".join(path)
-    return name if name.count(".") < len(path) else None
+    return name if name.count(".") < len(path) and "" not in path else None
 
 
 def _dict_name(path: Path) -> str:
     name = dotted(path) if path else ""
     if name is None:
         raise UnsupportedError(
-            f"The dict spec cannot name a key that holds a dot: {quote(path)}.",
+            f"The dict spec cannot name a key that is empty or holds a dot: {quote(path)}.",
             advice="Store it under another name, or compile the filter with one of wherein.stores.",
         )
     return name
@@ -59,6 +60,11 @@ def _dict_name(path: Path) -> str:
 
 DICT_NAMES = Memo(_dict_name)
 """For a path: its `field` in a filter dict."""
+
+
+def entry_name(path: Path) -> str:
+    """The `field` in a filter dict for a path that ends in a mapping's key."""
+    return f"{DICT_NAMES[path[:-1]]}.{path[-1]}" if len(path) > 1 else path[0]
 
 
 def label(path: Path) -> str:
