@@ -1,8 +1,10 @@
 """Interleaved timing, and the rows of the table."""
 
 from statistics import median
-from time import process_time
+from time import perf_counter, process_time
 from timeit import Timer
+
+ROWS = 100_000
 
 
 def timed(contenders, *, rounds=101, seconds=0.005):
@@ -21,6 +23,24 @@ def timed(contenders, *, rounds=101, seconds=0.005):
     return {name: scale * median(result[name] / result[first] for result in results) for name in timers}
 
 
+def timed_at_store(run, queries, seconds=1, *, warm_up=12):
+    """The least wall time that each query takes. They take turns, for at least three rounds.
+
+    The rounds of `warm_up` are not timed. After them a driver has prepared the statement, and its plan is settled.
+    """
+    for query in queries * warm_up:
+        run(query)
+    best = [float("inf")] * len(queries)
+    rounds, end = 0, perf_counter() + seconds
+    while rounds < 3 or perf_counter() < end:
+        for index, query in enumerate(queries):
+            started = perf_counter()
+            run(query)
+            best[index] = min(best[index], perf_counter() - started)
+        rounds += 1
+    return best
+
+
 def duration(seconds):
     return f"{seconds * 1e6:.2f} µs" if seconds < 1e-3 else f"{seconds * 1e3:.1f} ms"
 
@@ -30,6 +50,8 @@ def row(work, ratio, target, met, ours, theirs):
 
 
 def at_most(work, ours, theirs, target, show=duration):
+    if target is None:
+        return f"| {work} | {ours / theirs:.2f} × | | | {show(ours)} | {show(theirs)} |"
     return row(work, f"{ours / theirs:.2f} ×", f"at most {target}", ours / theirs <= target, show(ours), show(theirs))
 
 

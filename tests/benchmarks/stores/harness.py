@@ -15,7 +15,8 @@ from time import perf_counter
 from typing import NamedTuple
 
 from tests.benchmarks.stores.workload import IGNORE_CASE, Customer, customers, filter_named
-from wherein import Layout, UnsupportedError, dump, predicate, stores
+from tests.benchmarks.timing import timed_at_store
+from wherein import UnsupportedError, dump, layout_for, predicate, stores
 
 HEADER = "| Store | Layout | Filter | Rows | wherein | By hand | Ratio | Target | Met |\n" + "|---" * 9 + "|"
 WITH_LAYOUT = 1.5
@@ -92,7 +93,7 @@ class Benchmark:
         """Print the table's rows for one store, and return its `Outcome`."""
         layout, documents, rate = None, self._dumped, None
         if with_layout:
-            layout = Layout(Customer, store, ignore_case=IGNORE_CASE, **getattr(module, "LAYOUT_OPTIONS", {}))
+            layout = layout_for(Customer, store, ignore_case=IGNORE_CASE, **getattr(module, "LAYOUT_OPTIONS", {}))
             started = perf_counter()
             documents = list(map(layout.encode, self._customers))
             rate = len(documents) / (perf_counter() - started)
@@ -119,28 +120,18 @@ class Benchmark:
             if (found := sorted(loaded.ids(query))) != expected:
                 raise AssertionError(f"{name}: {side} query gives other rows: {len(found)}, for {len(expected)}")
         target = WITH_LAYOUT if with_layout else None if name in loaded.indexed else SCAN_WITHOUT_LAYOUT
-        yield Timing(name, len(expected), *_fastest(loaded.count, queries, self._seconds), target)
+        yield Timing(name, len(expected), *self._timed(loaded.count, queries), target)
         if loaded.search and name in SEARCHED:
             # It runs on an index, so it has a target only with a layout.
-            times = _fastest(loaded.search, queries, self._seconds)
+            times = self._timed(loaded.search, queries)
             yield Timing(f"{name}, vector search", len(expected), *times, WITH_LAYOUT if with_layout else None)
+
+    def _timed(self, run, queries):
+        return timed_at_store(run, queries, self._seconds, warm_up=0)
 
 
 def print_row(*cells):
     print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def _fastest(run, queries, seconds):
-    """The least time that each query takes. They take turns, for at least two rounds."""
-    best = [float("inf")] * len(queries)
-    rounds, end = 0, perf_counter() + seconds
-    while rounds < 2 or perf_counter() < end:
-        for index, query in enumerate(queries):
-            started = perf_counter()
-            run(query)
-            best[index] = min(best[index], perf_counter() - started)
-        rounds += 1
-    return best
 
 
 def _ms(seconds):
