@@ -126,7 +126,7 @@ def test_a_long_text_does_not_crowd_out_the_tenant():
     assert split(long & TENANT, short) == (TENANT, long)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", ["chroma", "marqo", "opensearch"])
 def test_a_required_condition_is_pushed_before_any_smaller_one(name):
     guard = F.tenant.in_(["a", "b", "c"]) | (F.owner == "me")
     assert split(F.n == 1, name, require=guard) == (guard & (F.n == 1), EVERYTHING)

@@ -16,27 +16,27 @@ import gc, sys
 from wherein import F, any_of, from_dict, matches
 from wherein.stores import qdrant
 
-held = F.meta
+held, (names, date_every) = F.meta, map(int, sys.argv[1:])
 def work(numbers):
     for n in numbers:
         getattr(held, f"name{n}") == n
         f = from_dict({"operator": "NOT", "conditions": [{"field": f"meta.k{n}", "operator": "==", "value": n}]})
-        if n % 20 == 0:
+        if n % date_every == 0:
             qdrant.compile(f & (F.d > f"2024-01-01T00:00:00.{n:06}"))
-        if n % 200 == 0:
+        if n % (10 * date_every) == 0:
             shape = any_of(*[F.a > 1 if n >> bit & 1 else F.a == "x" for bit in range(20)])
             matches(shape, type("Document", (), {})())
     gc.collect()
     return sys.getallocatedblocks()
 
 early = work(range(10_000))
-print(work(range(10_000, 10_000 + int(sys.argv[1]))) - early)
+print(work(range(10_000, 10_000 + names)) - early)
 """
 
 
 def test_ever_new_names_and_filters_leave_memory_bounded():
-    names = 1_000_000 if is_full_run() else 80_000
-    blocks_gained = int(subprocess.check_output([sys.executable, "-c", MANY_NAMES, str(names)]))
+    names, date_every = (150_000, 3) if is_full_run() else (80_000, 20)
+    blocks_gained = int(subprocess.check_output([sys.executable, "-c", MANY_NAMES, str(names), str(date_every)]))
     # Keeping anything of each name would take a block a name. The caches fill and empty within this.
     assert blocks_gained < 70_000
 

@@ -38,7 +38,7 @@ from wherein.compiler.refusals import refusal
 from wherein.errors import FilterError, quote
 from wherein.tree.folding import fold
 from wherein.tree.instants import read_instant
-from wherein.tree.long_names import NameBudget
+from wherein.tree.long_names import SHORT_NAME, NameBudget
 from wherein.tree.memo import Memo
 from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Or, as_node, require_fields
 from wherein.tree.paths import Path
@@ -80,10 +80,10 @@ def lower(
     return _Lowering(store, dates, timestamps, push_negations, lone_surrogates, boxes).condition(as_node(f))
 
 
-def join(cls: type[All | Either], conditions: list[Condition]) -> Condition:
+def join(like: type[All | Either | And | Or], conditions: list[Condition]) -> Condition:
     """The flattened group of `conditions`, with constants folded away."""
     members: list[Condition] = []
-    other = Either if cls is All else All
+    cls, other = (All, Either) if like is All or like is And else (Either, All)
     for condition in conditions:
         if type(condition) is cls:
             members += condition.members
@@ -92,10 +92,6 @@ def join(cls: type[All | Either], conditions: list[Condition]) -> Condition:
         else:
             members.append(condition)
     return members[0] if len(members) == 1 else cls(members)
-
-
-def _join_as(cls: type[And | Or], conditions: list[Condition]) -> Condition:
-    return join(All if cls is And else Either, conditions)
 
 
 def counts_that_pass(test: Comparison) -> tuple[int, int | None]:
@@ -140,10 +136,10 @@ class _Lowering:
     _boxes: bool
     _in_scalars: bool = False
     _parent_list: Path = ()
-    _names: NameBudget = attrs.Factory(NameBudget)
+    _names: NameBudget | None = None
 
     def condition(self, f: Filter) -> Condition:
-        return push_down(f, False, self._test, _join_as, None if self._push else self._negated)
+        return push_down(f, False, self._test, join, None if self._push else self._negated)
 
     def _test(self, leaf: FilterLeaf, negated: bool, written: Any) -> Condition:
         if "" in leaf.path:
@@ -162,9 +158,8 @@ class _Lowering:
 
     def _any(self, f: AnyElement) -> Condition:
         self._require_unicode("".join(f.path), f)
-        inner = attrs.evolve(self, in_scalars=f.of_scalars, parent_list=self._parent_list + f.path).condition(
-            f.condition
-        )
+        parent_list, names = self._parent_list + f.path, self._name_budget()
+        inner = attrs.evolve(self, in_scalars=f.of_scalars, parent_list=parent_list, names=names).condition(f.condition)
         options = inner.members if type(inner) is Either else [inner]
         if not f.of_scalars:
             return SomeElement(f.path, inner, source=f) if options else inner
@@ -178,8 +173,10 @@ class _Lowering:
         value: Any = positive.value
         if not path and not self._in_scalars:
             require_fields(f)
-        self._names.spend(self._parent_list + path, len(value) if type(value) is tuple else 1)
-        if not (letters := "".join(path)).isascii():
+        letters = "".join(path)
+        if len(letters) > SHORT_NAME or self._parent_list:
+            self._name_budget().spend(self._parent_list + path, len(value) if type(value) is tuple else 1)
+        if not letters.isascii():
             self._require_unicode(letters, f)
         match positive.operator:
             case "==" | "!=":
@@ -217,6 +214,10 @@ class _Lowering:
             case "in box":
                 return InBox(path, *value, source=f) if self._boxes else self.condition(box_as_ranges(f))
         assert_never(positive.operator)
+
+    def _name_budget(self) -> NameBudget:
+        self._names = self._names or NameBudget()
+        return self._names
 
     def _text(self, text: str, f: Comparison) -> str:
         self._require_unicode(text, f)

@@ -8,6 +8,7 @@ from wherein.tree.operators import NEGATIVES, POSITIVES
 
 FilterLeaf: TypeAlias = Comparison | AnyElement
 Result = TypeVar("Result")
+_GROUPS = (And, Or)
 
 
 def push_down(
@@ -35,7 +36,7 @@ def push_down(
         if negated and negate_group:
             return negate_group(join(Or, [test(part, False, f) for part in parts]))
         return join(And if negated else Or, [test(part, negated, f) for part in parts])
-    if isinstance(f, And | Or):
+    if isinstance(f, _GROUPS):
         pushed = negated and not negate_group
         members = []
         for member in f.conditions:  # A comprehension would slow every call here.

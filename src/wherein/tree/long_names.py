@@ -11,6 +11,8 @@ _ORDINARY_SIZE = 256
 _MOST_REPEATED = 200_000
 # Each part of a name costs a query some punctuation too.
 _SIZE_OF_A_PART = 8
+SHORT_NAME = _ORDINARY_SIZE // (1 + _SIZE_OF_A_PART)
+"""A name of no more characters is ordinary however many parts it has, so a caller in a hurry need not count it."""
 
 
 class NameBudget:

@@ -88,11 +88,12 @@ class _Writer:
         assert_never(node)
 
     def _test(self, test: Test, key: str, nested: bool) -> Json:
+        # The commonest tests come before `match`, whose class patterns are slow.
+        if type(test) is OneOf or type(test) is Contains:
+            return self._one_of(key, test.kind, test.values, test)
+        if type(test) is Ordered:
+            return self._ordered(key, test)
         match test:
-            case OneOf() | Contains():
-                return self._one_of(key, test.kind, test.values, test)
-            case Ordered():
-                return self._ordered(key, test)
             case IsNull() if test.declared_list:
                 raise _empty_or_null(test)
             case IsNull() | IsEmpty() if nested:
