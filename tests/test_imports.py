@@ -23,6 +23,8 @@ LAYERS = [
     "layouts",
     "integrations",
     "testing",
+    "typing",
+    "generate",
     "mypy",
 ]
 MODULES = [path.relative_to(SOURCE).with_suffix("").parts for path in sorted(SOURCE.rglob("*.py"))]

@@ -1,29 +1,45 @@
-"""Runs the checkers over `typings/`: exactly the marked lines must be flagged."""
+"""Runs each checker once over `typings/`: exactly the marked lines must be flagged.
+
+`# flagged` marks a line that every checker reports, and `# flagged by the plugin and ty` one that only those do.
+The folders are kept in pytest's cache, so a second run reuses mypy's.
+"""
 
 import json
 import re
 import shutil
 import subprocess
 import sys
+from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-TYPINGS = Path(__file__).parent.parent / "typings"
-OTHER_KINDS = ["attrs", "dataclass", "pydantic", "typed_dict"]
-ON_PAYLOAD = ["mistakes.py", "payload_instances.py"]
-VALID = ["valid_typed.py", "valid_untyped.py", *[f"valid_typed_{kind}.py" for kind in OTHER_KINDS]]
-ON_OTHER_KINDS = [f"mistakes_{kind}.py" for kind in OTHER_KINDS]
+import wherein.typing
+from tests.language_server import LanguageServer
+from tests.selection import ROOT
 
+pytestmark = pytest.mark.xdist_group("typings")
 
-@pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    folder = shutil.copytree(TYPINGS, tmp_path_factory.mktemp("typings"), dirs_exist_ok=True)
-    for kind in OTHER_KINDS:
-        for name in ("mistakes", "valid_typed"):
-            source = (folder / f"{name}.py").read_text().replace("as_payload", f"as_{kind}")
-            (folder / f"{name}_{kind}.py").write_text(source)
-    return folder
+TYPINGS = ROOT / "typings"
+KINDS = ["attrs", "dataclass", "msgspec", "pydantic", "sqlmodel", "typed_dict"]
+FOR_EVERY_KIND = ["mistakes", "model_mistakes", "valid_typed"]
+MYPY = ["mypy", "--config-file", "mypy.ini"]
+COMMANDS = {
+    "mypy": MYPY,
+    "plugin": ["mypy", "--config-file", "plugin.ini"],
+    "pyright": ["basedpyright", "--outputjson", "--pythonpath", sys.executable],
+    "ty": ["ty", "check", "--python", sys.executable, "--output-format", "concise"],
+    "pyrefly": ["pyrefly", "check", "--python-interpreter-path", sys.executable, "--output-format", "min-text"],
+}
+ERROR = re.compile(r"^(?:ERROR (\S+?):(\d+):|(\S+?):(\d+):(?:\d+:)? error)", re.MULTILINE)
+SETTINGS = {
+    "mypy.ini": "[mypy]\nstrict = True\n",
+    "plugin.ini": "[mypy]\nstrict = True\ncache_dir = .mypy_cache/plugin\nplugins = pydantic.mypy, wherein.mypy\n",
+    "pyrightconfig.json": '{"typeCheckingMode": "standard"}',
+    "ty.toml": "",
+    "pyrefly.toml": 'search-path = ["."]\nuse-ignore-files = false\ndisable-project-excludes-heuristics = true\n',
+}
 
 
 def run(folder, *command):
@@ -32,20 +48,88 @@ def run(folder, *command):
     return done.stdout
 
 
-def configure(folder, plugins):
-    (folder / "mypy.ini").write_text(
-        f"[mypy]\nstrict = True\nplugins = {plugins}\n" if plugins else "[mypy]\nstrict = True\n"
-    )
-
-
 def error_lines(output):
-    return {(name, int(line)) for name, line in re.findall(r"^(.+?):(\d+): error", output, re.MULTILINE)}
+    """The flagged lines of each file, from any checker's output."""
+    if output.lstrip().startswith("{"):
+        errors = [problem for problem in json.loads(output)["generalDiagnostics"] if problem["severity"] == "error"]
+        places = [(error["file"], error["range"]["start"]["line"] + 1) for error in errors]
+    else:
+        places = [filter(None, groups) for groups in ERROR.findall(output)]
+    found = defaultdict(set)
+    for file, line in places:
+        found[Path(file).stem].add(int(line))
+    return dict(found)
 
 
-def marked(folder, names, *, plugin):
-    marker = re.compile(r"  # flagged( by the plugin)?$" if plugin else r"  # flagged$")
-    lines = [(name, enumerate((folder / name).read_text().splitlines(), 1)) for name in names]
-    return {(name, number) for name, numbered in lines for number, line in numbered if marker.search(line)}
+def marked_lines(path, checker):
+    def is_marked(line):
+        mark = re.search(r"  # flagged(?: by (.+))?( \(by ty if generated\))?$", line)
+        if mark and mark[2] and checker == "ty":
+            return path.name.startswith("generated")
+        return mark and (not mark[1] or checker in re.findall(r"\w+", mark[1]))
+
+    return {number for number, line in enumerate(path.read_text().splitlines(), 1) if is_marked(line)}
+
+
+def kept_folder(config, name):
+    """An empty folder, but for mypy's cache from the last run."""
+    folder = config.cache.mkdir(name)
+    for entry in folder.iterdir():
+        if entry.name != ".mypy_cache":
+            shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
+    return folder
+
+
+@pytest.fixture(scope="module")
+def project(pytestconfig):
+    """`typings/`, with each file on models copied for every kind, as `generated_…` and as `plugin_…`."""
+    folder = shutil.copytree(TYPINGS, kept_folder(pytestconfig, "typings"), dirs_exist_ok=True)
+    for name, text in SETTINGS.items():
+        (folder / name).write_text(text)
+    run(folder, "wherein.generate", *[f"models.as_{kind}" for kind in ["payload", *KINDS]], "-o", "models/fields.py")
+    for name in FOR_EVERY_KIND:
+        for kind in ["payload", *KINDS]:
+            source = (folder / f"{name}.py").read_text().replace("as_payload", f"as_{kind}")
+            generated = re.sub(
+                r"(from wherein import .*), fields(.*)", r"\1\2; from models.fields import fields", source
+            )
+            (folder / f"generated_{name}_{kind}.py").write_text(generated)
+            if kind != "payload":
+                (folder / f"plugin_{name}_{kind}.py").write_text(source)
+    awkward = (folder / "awkward_filters.py").read_text()
+    (folder / "plugin_awkward_filters.py").write_text(awkward.replace("models.awkward_fields", "wherein"))
+    (folder / "model_mistakes.py").unlink()  # A Payload's own fields do not know their model.
+    return folder
+
+
+def files_for(checker, project):
+    """Without the plugin, `plugin_…` has untyped fields, so only its valid programs are checked."""
+    paths = [*project.glob("*.py"), *project.glob("models/*fields.py")]
+    return sorted(path for path in paths if checker == "plugin" or not re.match("plugin_(?!valid)", path.name))
+
+
+@cache
+def output_of(checker, project):
+    return run(project, *COMMANDS[checker], *[path.relative_to(project) for path in files_for(checker, project)])
+
+
+@pytest.mark.parametrize("checker", COMMANDS)
+def test_exactly_the_marked_lines_are_flagged(project, checker):
+    found, wrong = error_lines(output_of(checker, project)), []
+    for path in files_for(checker, project):
+        lines = path.read_text().splitlines()
+        unexpected = found.pop(path.stem, set()) ^ marked_lines(path, checker)
+        wrong += [f"{path.name}:{number}: {lines[number - 1].strip()}" for number in sorted(unexpected)]
+    assert not wrong, "\n".join(wrong)
+    assert not found
+
+
+def test_the_plugins_errors_say_what_to_write(project):
+    output = output_of("plugin", project)
+    assert '"Meta" has no field "agee". Did you mean \'age\'?' in output
+    assert '"Pdf | Mail" has no field "pagse". Did you mean \'pages\'?' in output
+    for marker in ("ComparedWithWrongType_FieldHolds[int]", "InsteadOfAnd_UseAmpersand", "InsteadOfOr_UsePipe"):
+        assert marker in output
 
 
 def test_the_contract_holds_the_eighteen_mistakes():
@@ -53,33 +137,34 @@ def test_the_contract_holds_the_eighteen_mistakes():
     assert (eighteen.count("# flagged"), eighteen.count("# flagged by the plugin")) == (18, 3)
 
 
-def test_mypy_without_the_plugin(project):
-    configure(project, None)
-    output = run(project, "mypy", *ON_PAYLOAD, *VALID, "valid_haystack.py")
-    assert error_lines(output) == marked(project, ON_PAYLOAD, plugin=False), output
+@pytest.mark.parametrize("name", ["generated_valid_typed_msgspec", "generated_valid_typed_payload", "awkward_filters"])
+def test_the_valid_filters_also_run(project, name):
+    done = subprocess.run([sys.executable, f"{name}.py"], cwd=project, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("plugins", ["wherein.mypy", "pydantic.mypy, wherein.mypy"])
-def test_mypy_with_the_plugin_on_every_kind_of_model(project, plugins):
-    configure(project, plugins)
-    output = run(project, "mypy", *ON_PAYLOAD, *ON_OTHER_KINDS, *VALID)
-    assert error_lines(output) == marked(project, ON_PAYLOAD + ON_OTHER_KINDS, plugin=True), output
-    assert '"Meta" has no field "agee". Did you mean \'age\'?' in output
-    for marker in ("ComparedWithWrongType_FieldHolds[int]", "InsteadOfAnd_UseAmpersand", "InsteadOfOr_UsePipe"):
-        assert marker in output
+def test_the_committed_module_is_current_and_imports_only_public_names():
+    command = [sys.executable, "-m", "wherein.generate", "models.awkward", "-o", "models/awkward_fields.py", "--check"]
+    assert subprocess.run(command, cwd=TYPINGS).returncode == 0
+    text = (TYPINGS / "models" / "awkward_fields.py").read_text()
+    assert re.findall(r"(?:import|from) (wherein\S*)", text) == ["wherein.typing", "wherein"]
+    assert set(re.findall(r"_wherein\.(\w+)", text)) <= set(wherein.typing.__all__)
 
 
-def test_basedpyright(project):
-    (project / "pyrightconfig.json").write_text('{"typeCheckingMode": "standard"}')
-    report = json.loads(
-        run(project, "basedpyright", "--outputjson", "--pythonpath", sys.executable, *ON_PAYLOAD, *VALID)
-    )
-    found = {
-        (Path(problem["file"]).name, problem["range"]["start"]["line"] + 1)
-        for problem in report["generalDiagnostics"]
-        if problem["severity"] == "error"
-    }
-    assert found == marked(project, ON_PAYLOAD, plugin=False)
+def test_a_generated_module_passes_ruff(project):
+    for command in (["check", "--select", "ALL"], ["check", "--select", "F,B", "--ignore-noqa"], ["format", "--check"]):
+        ruff = [sys.executable, "-m", "ruff", *command, "--isolated", "--no-cache", "models/fields.py"]
+        assert subprocess.run(ruff, cwd=project).returncode == 0
+
+
+def test_an_editor_completes_and_describes_fields(project):
+    start = "from models.awkward import Folder\nfrom models.awkward_fields import fields\nF = fields(Folder)\n"
+    names = {"date", "str", "any", "typing", "state", "parent", "children", "owners"}
+    with LanguageServer(["ty", "server"], project) as editor:
+        assert editor.completions(start + "F.") == names
+        assert editor.completions(start + "F.children.any(lambda child: child.", ")") == names
+        assert editor.completions(start + "F.parent.date.") == {"between", "during", "in_", "not_in"}
+        assert "Whether it takes new files." in editor.hover(start + "F.sta", "te")
 
 
 MODELS = {
@@ -88,7 +173,7 @@ MODELS = {
     "pydantic": ("from pydantic import BaseModel", "class {}({}):", "BaseModel"),
 }
 QUERY = """
-from docs import Doc
+from docs_{kind} import Doc
 from wherein import Filter, fields
 
 def adults() -> Filter:
@@ -98,32 +183,34 @@ ADULTS: Filter = fields(Doc).meta.age >= 18
 """
 
 
-@pytest.mark.parametrize("kind", MODELS)
 @pytest.mark.parametrize("checker", ["mypy", "dmypy"])
-def test_an_edit_to_a_model_is_seen_by_the_next_run(tmp_path, checker, kind):
-    imports, header, base = MODELS[kind]
+def test_an_edit_to_a_model_is_seen_by_the_next_run(pytestconfig, checker):
+    folder = kept_folder(pytestconfig, f"edits-{checker}")
 
-    def write(module, name, parent, body, needs=""):
-        (tmp_path / f"{module}.py").write_text(f"{imports}\n{needs}\n{header.format(name, parent)}\n    {body}\n")
+    def write(module, name, body, parent=None, needs=""):
+        for kind, (imports, header, base) in MODELS.items():
+            source = f"{imports}\n{needs.format(kind=kind)}\n{header.format(name, parent or base)}\n    {body}\n"
+            (folder / f"{module}_{kind}.py").write_text(source)
 
     def flagged_after(body):
         # Each body has its own length, since a checker takes a file of the same size and second as unchanged.
-        write("people", "Person", base, body)
-        return error_lines(run(tmp_path, *command))
+        write("people", "Person", body)
+        return error_lines(run(folder, *command))
 
-    configure(tmp_path, "wherein.mypy")
-    write("metas", "Meta", "Person", "name: str", "from people import Person")
-    write("docs", "Doc", base, "meta: Meta", "from metas import Meta")
-    (tmp_path / "query.py").write_text(QUERY)
+    (folder / "mypy.ini").write_text("[mypy]\nstrict = True\nplugins = wherein.mypy\n")
+    write("metas", "Meta", "name: str", "Person", "from people_{kind} import Person")
+    write("docs", "Doc", "meta: Meta", needs="from metas_{kind} import Meta")
+    for kind in MODELS:
+        (folder / f"query_{kind}.py").write_text(QUERY.format(kind=kind))
     command = ["mypy", "."] if checker == "mypy" else ["mypy.dmypy", "run", "--", "."]
-    both_uses = {("query.py", 6), ("query.py", 8)}
+    both_uses = {f"query_{kind}": {6, 8} for kind in MODELS}
     try:
-        assert flagged_after("age: int") == set()
-        assert flagged_after("age: bytes | None\n    size: int") == set()
+        assert flagged_after("age: int") == {}
+        assert flagged_after("age: bytes | None\n    size: int") == {}
         assert flagged_after("age: list[str]") == both_uses
-        assert flagged_after("age: float") == set()
+        assert flagged_after("age: float") == {}
         assert flagged_after("years_old: int | None") == both_uses
-        assert flagged_after("age: int | None") == set()
+        assert flagged_after("age: int | None") == {}
     finally:
         if checker == "dmypy":
-            run(tmp_path, "mypy.dmypy", "stop")
+            run(folder, "mypy.dmypy", "stop")

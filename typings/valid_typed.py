@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, assert_type
 from uuid import UUID
 
-from models.as_payload import Color, Doc
+from models.as_payload import Color, Doc, Source
 
 from wherein import Filter, all_of, fields, is_null
 
@@ -61,6 +61,15 @@ use(F.meta.reviews.all(lambda r: r.stars >= 4))
 use(F.meta.seen.during(date(2024, 1, 1), date(2024, 1, 31), zone="Europe/Paris"))
 use(F.meta.place.near(lat=48.85, lon=2.35, km=5))
 use(F.meta.place.in_box(south=-20, west=170, north=-10, east=-170) & (F.meta.place.lat > 0))
+use((F.meta.labels["app.example.io/name"] == "shop") & F.meta.labels.env.in_(["prod", None]))
+use(F.meta.labels["team"].startswith("r") | (F.meta.labels["team"] == None))
+use((F.meta.scores["bm25"] > 2.5) & (F.meta.scores != None))
+use(F.meta.offices["hq"].city == "Rome")
+use((F.meta.origin.kind == "pdf") & (F.meta.origin.pages > 3) | F.meta.origin.to.contains("ada"))
+use(F.meta.origin.kind.in_(["pdf", "mail"]) & (F.meta.origin.sender == None))
+use(F.meta.copies.any(lambda copy: (copy.kind == "mail") & copy.to.any(lambda to: to.endswith(".org"))))
+
+sources: Filter[Source] = (fields(Source).kind == "pdf") | (fields(Source).sender == "ada")
 
 
 def optional_conditions(youngest: int | None, name: str) -> Filter[Doc]:

@@ -1,26 +1,40 @@
 """The mypy plugin: `plugins = ["wherein.mypy"]`.
 
-It types `fields(cls)` for attrs, dataclass, pydantic and TypedDict classes,
+It types `fields(cls)` for attrs, dataclass, pydantic, msgspec and TypedDict classes and for unions of them,
 and flags `and`, `or` and chained comparisons.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TypeAlias
 
 from mypy.checker import TypeChecker
-from mypy.errorcodes import ATTR_DEFINED
+from mypy.errorcodes import ATTR_DEFINED, CALL_ARG
 from mypy.expandtype import expand_type_by_instance
 from mypy.maptype import map_instance_to_supertype
-from mypy.nodes import ComparisonExpr, Context, Decorator, MypyFile, OpExpr, TypeInfo, Var
+from mypy.nodes import (
+    ComparisonExpr,
+    Context,
+    Decorator,
+    Expression,
+    IntExpr,
+    MypyFile,
+    NameExpr,
+    OpExpr,
+    StrExpr,
+    TypeInfo,
+    Var,
+)
 from mypy.options import Options
-from mypy.plugin import AttributeContext, FunctionContext, MethodContext, Plugin
+from mypy.plugin import AttributeContext, ClassDefContext, FunctionContext, MethodContext, Plugin
 from mypy.server.subexpr import get_subexpressions
 from mypy.server.trigger import make_trigger, make_wildcard_trigger
-from mypy.typeops import make_simplified_union, try_getting_instance_fallback
+from mypy.typeops import try_getting_instance_fallback
 from mypy.types import (
     AnyType,
     CallableType,
     Instance,
+    LiteralType,
     NoneType,
     ProperType,
     TupleType,
@@ -28,6 +42,7 @@ from mypy.types import (
     TypedDictType,
     TypeOfAny,
     TypeType,
+    UnionType,
     flatten_nested_unions,
     get_proper_type,
     get_proper_types,
@@ -38,10 +53,17 @@ from wherein.errors import suggest
 _STATIC = "wherein.dsl.static"
 _FILTER = "wherein.tree.filter.Filter"
 _PAYLOAD = "wherein.dsl.payload.Payload"
+_PAYLOAD_FIELD = "wherein.dsl.static_payload.Field"
 _PYDANTIC = "pydantic.main.BaseModel"
 _ROOT_MODEL = "pydantic.root_model.RootModel"
+_MSGSPEC = "msgspec.Struct"
+_BASES_WITHOUT_FIELDS = (_PYDANTIC, "sqlmodel.main.SQLModel")
+_WRONG_OPTION = "wherein.layouts.static.ThisStoreHasNoSuchOption"
 _LISTS = ("typing.Sequence", "typing.AbstractSet")
+_MAPPINGS = ("typing.Mapping",)
+_ANY = AnyType(TypeOfAny.special_form)
 _POINT_TESTS = {"near": "TakesCircle", "in_box": "TakesBox"}
+_VAGUE_FIELDS = (f"{_STATIC}.UntypedField", f"{_STATIC}.MapField")
 _MARKERS = {"and": "InsteadOfAnd_UseAmpersand", "or": "InsteadOfOr_UsePipe"}
 # The first row whose bases cover every member of a field's type gives its class, and the further types that it equals.
 _SCALAR_FIELDS = (
@@ -53,6 +75,8 @@ _SCALAR_FIELDS = (
     (("datetime.date",), "DateField", ("datetime.date",)),
 )
 
+_Model: TypeAlias = Instance | TypedDictType
+
 
 class _WhereinPlugin(Plugin):
     def __init__(self, options: Options) -> None:
@@ -61,15 +85,25 @@ class _WhereinPlugin(Plugin):
 
     def get_attribute_hook(self, fullname: str) -> Callable[[AttributeContext], Type] | None:
         owner, _, name = fullname.rpartition(".")
-        return partial(self._field, name) if owner == f"{_STATIC}.Fields" and not name.startswith("__") else None
+        if owner == f"{_STATIC}.Fields":
+            return None if name.startswith("__") else partial(self._field, name)
+        is_generated = owner.rstrip("_").endswith("Fields") and self._derives_from(owner, f"{_STATIC}.ObjectField")
+        return self._generated_field if is_generated else None
 
     def get_method_hook(self, fullname: str) -> Callable[[MethodContext], Type] | None:
-        if fullname == f"{_STATIC}.Field.__get__":
+        if fullname == f"{_PAYLOAD_FIELD}.__get__":
             return self._payload_field
         return self._call if fullname.startswith("wherein.") else None
 
     def get_function_hook(self, fullname: str) -> Callable[[FunctionContext], Type] | None:
         return self._call if fullname.startswith("wherein.") else None
+
+    def get_base_class_hook(self, fullname: str) -> Callable[[ClassDefContext], None] | None:
+        return _remember_tag if self._derives_from(fullname, _MSGSPEC) else None
+
+    def _derives_from(self, fullname: str, base: str) -> bool:
+        symbol = self.lookup_fully_qualified(fullname)
+        return symbol is not None and isinstance(symbol.node, TypeInfo) and symbol.node.has_base(base)
 
     def _instance(self, fullname: str, *arguments: Type) -> Instance:
         symbol = self.lookup_fully_qualified(fullname)
@@ -77,81 +111,86 @@ class _WhereinPlugin(Plugin):
         assert isinstance(symbol.node, TypeInfo), fullname
         return Instance(symbol.node, list(arguments))
 
+    def _static(self, name: str, *arguments: Type) -> Instance:
+        return self._instance(f"{_STATIC}.{name}", *arguments)
+
     def _field(self, name: str, ctx: AttributeContext) -> Type:
         """The type of `fields(Model).name`."""
         assert isinstance(ctx.api, TypeChecker)
-        model = get_proper_type(ctx.type.args[0]) if isinstance(ctx.type, Instance) else None
-        if not isinstance(model, Instance | TypedDictType) or not _is_model(model):
+        if not isinstance(ctx.type, Instance) or not (models := _models(ctx.type.args[0])):
             return ctx.default_attr_type
-        assert isinstance(ctx.type, Instance)
-        top = ctx.type.args[1]
-        info = model.type if isinstance(model, Instance) else model.fallback.type
-        _recheck_when_edited(ctx.api, info, name)
-        declared = _declared_fields(model)
-        if name not in declared:
-            if name in _POINT_TESTS and {"lat", "lon"} <= declared.keys():
-                return self._instance(f"{_STATIC}.{_POINT_TESTS[name]}", top)
-            ctx.api.fail(
-                f'"{info.name}" has no field "{name}". {suggest(name, declared)}', ctx.context, code=ATTR_DEFINED
-            )
-            return ctx.default_attr_type
-        held = declared[name]
-        return self._marked(ctx.default_attr_type if held is None else self._field_for(held, top), ctx.api, ctx.context)
+        root = ctx.type.args[1]
+        for model in models:
+            _recheck_when_edited(ctx.api, _class_of(model), name)
+        declared = [self._tag(model) | _declared_fields(model) for model in models]
+        names = dict.fromkeys(name for own in declared for name in own)
+        if name in names:
+            held = _union([own.get(name, NoneType()) for own in declared])
+            return self._marked(self._field_for(held, root), ctx.api, ctx.context)
+        if name in _POINT_TESTS and {"lat", "lon"} <= names.keys():
+            return self._static(_POINT_TESTS[name], root)
+        title = " | ".join(_class_of(model).name for model in models)
+        ctx.api.fail(f'"{title}" has no field "{name}". {suggest(name, names)}', ctx.context, code=ATTR_DEFINED)
+        return ctx.default_attr_type
+
+    def _generated_field(self, ctx: AttributeContext) -> Type:
+        return self._marked(ctx.default_attr_type, ctx.api, ctx.context)
+
+    def _tag(self, model: _Model) -> dict[str, Type]:
+        """The field in which msgspec stores a tagged struct's tag."""
+        info = _class_of(model)
+        config = {key: value for base in info.mro[::-1] for key, value in base.metadata.get("wherein", {}).items()}
+        tag = config.get("tag", "tag_field" in config)
+        if tag is False:
+            return {}
+        value = info.name if tag is True else tag
+        held = _ANY if value is None else LiteralType(value, self._instance(f"builtins.{type(value).__name__}"))
+        return {config.get("tag_field") or "type": held}
 
     def _payload_field(self, ctx: MethodContext) -> Type:
-        """The type of `Payload.name`. The overloads leave other kinds of model inside a `Payload` untyped."""
+        """The type of `Payload.name`. The overloads know little of mappings, unions and other kinds of model."""
         result = get_proper_type(ctx.default_return_type)
-        if (
-            isinstance(result, Instance)
-            and result.type.fullname == f"{_STATIC}.UntypedField"
-            and isinstance(ctx.type, Instance)
-        ):
-            result = self._field_for(ctx.type.args[0], AnyType(TypeOfAny.special_form))
+        is_vague = isinstance(result, Instance) and result.type.fullname in _VAGUE_FIELDS
+        if is_vague and isinstance(ctx.type, Instance):
+            result = self._field_for(ctx.type.args[0], _ANY)
         return self._marked(result, ctx.api, ctx.context)
 
     def _call(self, ctx: MethodContext | FunctionContext) -> Type:
+        if _has_base(get_proper_type(ctx.default_return_type), (_WRONG_OPTION,)):
+            ctx.api.fail("This store's layout does not take all of these options.", ctx.context, code=CALL_ARG)
+            return _ANY
         return self._marked(ctx.default_return_type, ctx.api, ctx.context)
 
-    def _field_for(self, held: Type, top: Type) -> ProperType:
-        """The field that holds values of the type `held`."""
+    def _field_for(self, declared: Type, root: Type, within: tuple[Type, ...] = ()) -> ProperType:
+        """The field that holds values of the type `declared`, in filters of the model `root`."""
+        held = _stored(declared)
         members = _without_none(held)
-        if len(members) == 1 and isinstance(root := members[0], Instance) and root.type.has_base(_ROOT_MODEL):
-            base = next(base for base in root.type.mro if base.fullname == _ROOT_MODEL)
-            others = [member for member in flatten_nested_unions([held]) if get_proper_type(member) != root]
-            return self._field_for(make_simplified_union([map_instance_to_supertype(root, base).args[0], *others]), top)
+        if not members or held in within:  # A mapping may hold itself.
+            return self._static("UntypedField", root)
         for bases, cls, further in _SCALAR_FIELDS:
-            if members and all(_has_base(member, bases) for member in members):
-                return self._instance(
-                    f"{_STATIC}.{cls}", make_simplified_union([held, *map(self._instance, further)]), top
-                )
-        if len(members) == 1 and _is_model(members[0]):
-            return self._fields_of(members[0], top)
-        element = self._element_of(members[0]) if len(members) == 1 else None
-        if element is not None:
+            if all(_has_base(member, bases) for member in members):
+                return self._static(cls, _union([held, *map(self._instance, further)]), root)
+        if _models(held):
+            return self._fields_of(members, root)
+        if (values := _merged(_values_of, members)) is not None:
+            value = self._field_for(_union([values, NoneType()]), root, (*within, held))
+            if not _has_base(value, (f"{_STATIC}.UntypedField",)):
+                return self._static("MapField", value, root)
+        elif (element := _merged(_element_of, members)) is not None:
             kinds = _without_none(element)
-            if len(kinds) == 1 and _is_model(kinds[0]):
-                return self._instance(
-                    f"{_STATIC}.ModelListField",
-                    self._fields_of(kinds[0], self._instance(f"{_STATIC}.ElementOf", kinds[0])),
-                    held,
-                    top,
-                    kinds[0],
-                )
+            if _models(element):
+                model = _union(kinds)
+                fields = self._fields_of(kinds, self._static("ElementOf", model))
+                return self._static("ModelListField", fields, held, root, model)
             if all(any(_has_base(kind, bases) for bases, _, _ in _SCALAR_FIELDS) for kind in kinds):
-                return self._instance(f"{_STATIC}.ListField", element, held, top)
-        return self._instance(f"{_STATIC}.UntypedField", top)
+                field = self._field_for(element, self._static("ElementOf", element))
+                return self._static("ListField", element, held, root, field)
+        return self._static("UntypedField", root)
 
-    def _fields_of(self, model: ProperType, top: Type) -> ProperType:
-        return TypeType(model) if _has_base(model, (_PAYLOAD,)) else self._instance(f"{_STATIC}.Fields", model, top)
-
-    def _element_of(self, held: ProperType) -> Type | None:
-        if isinstance(held, TupleType):
-            return make_simplified_union(held.items)
-        if isinstance(held, Instance) and not _has_base(held, ("builtins.bytes", "builtins.bytearray")):
-            for base in held.type.mro:
-                if base.fullname in _LISTS:
-                    return map_instance_to_supertype(held, base).args[0]
-        return None
+    def _fields_of(self, models: list[ProperType], root: Type) -> ProperType:
+        if len(models) == 1 and _has_base(models[0], (_PAYLOAD,)) and isinstance(get_proper_type(root), AnyType):
+            return TypeType(models[0])
+        return self._static("Fields", _union(models), root)
 
     def _marked(self, result: Type, checker: object, expression: Context) -> Type:
         """`result`, or a marker type if it is a filter whose truth Python would ask for.
@@ -162,11 +201,11 @@ class _WhereinPlugin(Plugin):
         if not _has_base(get_proper_type(result), (_FILTER,)):
             return result
         if isinstance(expression, ComparisonExpr) and len(expression.operators) > 1:
-            return self._instance(f"{_STATIC}.InsteadOfChainedComparison_UseBetween")
+            return self._static("InsteadOfChainedComparison_UseBetween")
         if expression not in self._keyword_after:
             self._keyword_after = {expression: None, **_keywords_after(checker.tree)}
         keyword = self._keyword_after[expression]
-        return result if keyword is None else self._instance(f"{_STATIC}.{_MARKERS[keyword]}")
+        return result if keyword is None else self._static(_MARKERS[keyword])
 
 
 def _keywords_after(tree: MypyFile) -> dict[Context, str | None]:
@@ -188,6 +227,11 @@ def _recheck_when_edited(checker: TypeChecker, model: TypeInfo, name: str) -> No
             checker.tree.plugin_deps.setdefault(trigger, set()).add(checker.tscope.current_target())
 
 
+def _union(members: Sequence[Type]) -> ProperType:
+    """A union that keeps a subclass beside its base, since the subclass has more fields."""
+    return UnionType.make_union(list(dict.fromkeys(get_proper_types(flatten_nested_unions(list(members))))))
+
+
 def _without_none(held: Type) -> list[ProperType]:
     return [member for member in get_proper_types(flatten_nested_unions([held])) if not isinstance(member, NoneType)]
 
@@ -197,27 +241,86 @@ def _has_base(held: ProperType, bases: tuple[str, ...]) -> bool:
     return instance is not None and any(map(instance.type.has_base, bases))
 
 
-def _is_model(held: ProperType) -> bool:
-    if not isinstance(held, Instance):
-        return isinstance(held, TypedDictType)
+def _arguments(held: ProperType, bases: tuple[str, ...]) -> tuple[Type, ...]:
+    """The type arguments that `held` gives to one of `bases`, or none if it has no such base."""
+    if isinstance(held, Instance):
+        for base in held.type.mro:
+            if base.fullname in bases:
+                return map_instance_to_supertype(held, base).args
+    return ()
+
+
+def _stored(declared: Type) -> Type:
+    """`declared` without msgspec's `UNSET`, and with each `RootModel` replaced by the value that it wraps."""
+    members = get_proper_types(flatten_nested_unions([declared]))
+    stored = [member for member in members if not _has_base(member, ("msgspec.UnsetType",))]
+    return _union([next(iter(_arguments(member, (_ROOT_MODEL,))), member) for member in stored])
+
+
+def _element_of(held: ProperType) -> Type | None:
+    if isinstance(held, TupleType):
+        return _union(held.items)
+    is_text = _has_base(held, ("builtins.str", "builtins.bytes", "builtins.bytearray"))
+    return None if is_text else next(iter(_arguments(held, _LISTS)), None)
+
+
+def _values_of(held: ProperType) -> Type | None:
+    arguments = _arguments(held, _MAPPINGS)
+    return arguments[1] if arguments else None
+
+
+def _merged(inside: Callable[[ProperType], Type | None], members: list[ProperType]) -> Type | None:
+    """The union of what is inside each member, or `None` unless all are such containers."""
+    found = [held for held in map(inside, members) if held is not None]
+    return _stored(_union(found)) if len(found) == len(members) else None
+
+
+def _models(held: Type) -> list[_Model]:
+    """The members of `held` other than `None`, if all of them are models."""
+    members = _without_none(held)
+    models = [member for member in members if isinstance(member, Instance | TypedDictType) and _is_model(member)]
+    return models if len(models) == len(members) else []
+
+
+def _is_model(held: _Model) -> bool:
+    if isinstance(held, TypedDictType):
+        return True
     return held.type.has_base(_PYDANTIC) or any(map(held.type.get, ("__attrs_attrs__", "__dataclass_fields__")))
 
 
-def _declared_fields(model: Instance | TypedDictType) -> dict[str, Type | None]:
+def _class_of(model: _Model) -> TypeInfo:
+    return model.type if isinstance(model, Instance) else model.fallback.type
+
+
+def _declared_fields(model: _Model) -> dict[str, Type]:
     if isinstance(model, TypedDictType):
         return dict(model.items)
-    found: dict[str, Type | None] = {}
+    found: dict[str, Type] = {}
     for base in reversed(model.type.mro):
         for name, symbol in base.names.items():
-            if base.fullname == _PYDANTIC or name.startswith("_"):
+            if base.fullname in _BASES_WITHOUT_FIELDS or name.startswith("_"):
                 continue
             node, held = symbol.node, get_proper_type(symbol.type)
             if isinstance(node, Decorator) and _is_computed(node) and isinstance(node.func.type, CallableType):
                 held = get_proper_type(node.func.type.ret_type)
             elif not isinstance(node, Var) or node.is_classvar:
                 continue
-            found[name] = held and expand_type_by_instance(held, map_instance_to_supertype(model, base))
+            inside = next(iter(_arguments(held, (_PAYLOAD_FIELD,))), held) if held else _ANY
+            found[name] = expand_type_by_instance(inside, map_instance_to_supertype(model, base))
     return found
+
+
+def _remember_tag(ctx: ClassDefContext) -> None:
+    """Keep a struct's `tag=` and `tag_field=` in its metadata, since mypy's cache drops a class's keywords."""
+    written = {key: value for key, value in ctx.cls.keywords.items() if key in ("tag", "tag_field")}
+    ctx.cls.info.metadata["wherein"] = {key: _constant(value) for key, value in written.items()}
+
+
+def _constant(expression: Expression) -> str | int | None:
+    """The value of a string, an integer or a bool, and `None` for what is known only at run time."""
+    if isinstance(expression, StrExpr | IntExpr):
+        return expression.value
+    return {"True": True, "False": False}.get(expression.name) if isinstance(expression, NameExpr) else None
 
 
 def _is_computed(method: Decorator) -> bool:

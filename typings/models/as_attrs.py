@@ -30,6 +30,22 @@ class Point:
 
 
 @attrs.frozen
+class Pdf:
+    kind: Literal["pdf"]
+    pages: int
+
+
+@attrs.frozen
+class Mail:
+    kind: Literal["mail"]
+    sender: str
+    to: list[str]
+
+
+Source = Pdf | Mail
+
+
+@attrs.frozen
 class Meta:
     age: int
     name: str
@@ -51,6 +67,11 @@ class Meta:
     mixed: int | str
     anything: Any
     things: list[Any]
+    labels: dict[str, str]
+    scores: dict[str, int] | None
+    offices: dict[str, Address]
+    origin: Source
+    copies: list[Source]
 
 
 @attrs.frozen

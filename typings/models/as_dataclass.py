@@ -29,6 +29,22 @@ class Point:
 
 
 @dataclass
+class Pdf:
+    kind: Literal["pdf"]
+    pages: int
+
+
+@dataclass
+class Mail:
+    kind: Literal["mail"]
+    sender: str
+    to: list[str]
+
+
+Source = Pdf | Mail
+
+
+@dataclass
 class Meta:
     age: int
     name: str
@@ -50,6 +66,11 @@ class Meta:
     mixed: int | str
     anything: Any
     things: list[Any]
+    labels: dict[str, str]
+    scores: dict[str, int] | None
+    offices: dict[str, Address]
+    origin: Source
+    copies: list[Source]
 
 
 @dataclass

@@ -26,6 +26,20 @@ class Point(Payload):
     lon: Field[float]
 
 
+class Pdf(Payload):
+    kind: Field[Literal["pdf"]]
+    pages: Field[int]
+
+
+class Mail(Payload):
+    kind: Field[Literal["mail"]]
+    sender: Field[str]
+    to: Field[list[str]]
+
+
+Source = Pdf | Mail
+
+
 class Meta(Payload):
     age: Field[int]
     name: Field[str]
@@ -47,6 +61,11 @@ class Meta(Payload):
     mixed: Field[int | str]
     anything: Field[Any]
     things: Field[list[Any]]
+    labels: Field[dict[str, str]]
+    scores: Field[dict[str, int] | None]
+    offices: Field[dict[str, Address]]
+    origin: Field[Source]
+    copies: Field[list[Source]]
 
 
 class Doc(Payload):

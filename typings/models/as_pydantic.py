@@ -26,6 +26,20 @@ class Point(BaseModel):
     lon: float
 
 
+class Pdf(BaseModel):
+    kind: Literal["pdf"]
+    pages: int
+
+
+class Mail(BaseModel):
+    kind: Literal["mail"]
+    sender: str
+    to: list[str]
+
+
+Source = Pdf | Mail
+
+
 class Meta(BaseModel):
     age: int
     name: str
@@ -47,6 +61,11 @@ class Meta(BaseModel):
     mixed: int | str
     anything: Any
     things: list[Any]
+    labels: dict[str, str]
+    scores: dict[str, int] | None
+    offices: dict[str, Address]
+    origin: Source
+    copies: list[Source]
 
 
 class Doc(BaseModel):

@@ -24,6 +24,20 @@ class Point(TypedDict):
     lon: float
 
 
+class Pdf(TypedDict):
+    kind: Literal["pdf"]
+    pages: int
+
+
+class Mail(TypedDict):
+    kind: Literal["mail"]
+    sender: str
+    to: list[str]
+
+
+Source = Pdf | Mail
+
+
 class Meta(TypedDict):
     age: int
     name: str
@@ -45,6 +59,11 @@ class Meta(TypedDict):
     mixed: int | str
     anything: Any
     things: list[Any]
+    labels: dict[str, str]
+    scores: dict[str, int] | None
+    offices: dict[str, Address]
+    origin: Source
+    copies: list[Source]
 
 
 class Doc(TypedDict):

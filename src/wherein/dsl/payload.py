@@ -34,8 +34,8 @@ _T = TypeVar("_T")
 _Naming: TypeAlias = Literal["camel", "pascal", "kebab"] | Callable[[str], str]
 
 if TYPE_CHECKING:
-    from wherein.dsl.static import Field as Field  # noqa: PLC0414 - re-exported.
-    from wherein.dsl.static import HasLatAndLon
+    from wherein.dsl.static_payload import Field as Field  # noqa: PLC0414 - re-exported.
+    from wherein.dsl.static_payload import HasLatAndLon
     from wherein.tree.nodes import Filter
 else:
 
@@ -131,7 +131,7 @@ class Payload(metaclass=_PayloadClass):
 
     if TYPE_CHECKING:
 
-        def __wherein_self__(self) -> Self: ...
+        def __wherein_self__(self) -> list[Self]: ...
 
     def __init_subclass__(cls, *, naming: _Naming | None = None, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

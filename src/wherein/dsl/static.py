@@ -1,14 +1,13 @@
-"""Fields as type checkers see them. Nothing imports this module at run time.
+"""Fields as type checkers see them. `import wherein` does not load this module.
 
 The class names appear in users' type errors, so they are written for a reader who knows no internals.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from datetime import date, tzinfo
 from decimal import Decimal
 from enum import Enum
-from typing import Any, ClassVar, Generic, Never, Protocol, SupportsFloat, TypeAlias, overload
-from uuid import UUID
+from typing import Any, ClassVar, Generic, Protocol, SupportsFloat, TypeAlias, overload
 
 from typing_extensions import TypeVar, deprecated
 
@@ -19,9 +18,10 @@ _T_co = TypeVar("_T_co", covariant=True)
 _Element = TypeVar("_Element")
 _Root = TypeVar("_Root", default=Any)
 """The model that a field was reached from, and so the model of its filters."""
+_ElementField = TypeVar("_ElementField", default=Any)
 _Model = TypeVar("_Model", default=Any)
 
-_Number: TypeAlias = float | Decimal | SupportsFloat
+Number: TypeAlias = float | Decimal | SupportsFloat
 
 
 class CollectionOtherThanStr(Protocol[_T_co]):
@@ -155,10 +155,10 @@ class StringField(ValueField[_T, _Root]):
         """Compare and order by code points: `F.name.as_text() >= "M"`."""
 
 
-class NumberField(ValueField[_T, _Root], _Ordering[_Number, _Root]):
+class NumberField(ValueField[_T, _Root], _Ordering[Number, _Root]):
     """A number field."""
 
-    def between(self, lo: _Number, hi: _Number) -> Filter[_Root]:
+    def between(self, lo: Number, hi: Number) -> Filter[_Root]:
         """The field lies in the range, both ends included."""
 
 
@@ -180,16 +180,12 @@ class _AnyList(_Equality[_T, _Root]):
         """Compare the number of elements: `F.tags.length() >= 2`."""
 
 
-class _Of(Generic[_T_co]):
-    """`Field` and `ListField` are invariant; their overloads choose by this covariant base."""
-
-
-_Test: TypeAlias = Callable[[_T], Filter[ElementOf[_Element]]]
+ElementTest: TypeAlias = Callable[[_T], Filter[ElementOf[_Element]]]
 """The function that `any` takes: from the element as a field, to a filter on it."""
 
 
-class ListField(_AnyList[_T, _Root], _Of[_Element], Generic[_Element, _T, _Root]):
-    """A list of plain values."""
+class ValueList(_AnyList[_T, _Root], Generic[_Element, _T, _Root]):
+    """What any list of plain values offers, but for `any` and `all`."""
 
     def contains(self, value: _Element) -> Filter[_Root]:
         """The list has an element equal to `value`."""
@@ -200,47 +196,28 @@ class ListField(_AnyList[_T, _Root], _Of[_Element], Generic[_Element, _T, _Root]
     def contains_all(self, values: ListOf[_Element]) -> Filter[_Root]:
         """The list holds each of `values`."""
 
-    @overload
-    def any(
-        self: _Of[bool | None], condition: _Test[BoolField[_Element, ElementOf[_Element]], _Element]
-    ) -> Filter[_Root]: ...
-    @overload
-    def any(
-        self: _Of[str | None], condition: _Test[StringField[_Element, ElementOf[_Element]], _Element]
-    ) -> Filter[_Root]: ...
-    @overload
-    def any(
-        self: _Of[int | None], condition: _Test[NumberField[_Element, ElementOf[_Element]], _Element]
-    ) -> Filter[_Root]: ...
-    @overload
-    def any(
-        self: _Of[float | Decimal | None],
-        condition: _Test[NumberField[_Element | float | Decimal, ElementOf[_Element]], _Element],
-    ) -> Filter[_Root]: ...
-    @overload
-    def any(
-        self: _Of[date | None], condition: _Test[DateField[_Element | date, ElementOf[_Element]], _Element]
-    ) -> Filter[_Root]: ...
-    @overload
-    def any(self, condition: _Test[ValueField[_Element, ElementOf[_Element]], _Element]) -> Filter[_Root]: ...
-    def any(self, condition: Callable[[Any], Filter]) -> Filter[_Root]:
+
+class ListField(ValueList[_Element, _T, _Root], Generic[_Element, _T, _Root, _ElementField]):
+    """A list of plain values."""
+
+    def any(self, condition: ElementTest[_ElementField, _Element]) -> Filter[_Root]:
         """One element that is not null passes `condition`: `F.sizes.any(lambda size: size > 3)`."""
 
-    all = any
-    """No element fails `condition`, so it is true on `[]`, null and missing."""
+    def all(self, condition: ElementTest[_ElementField, _Element]) -> Filter[_Root]:
+        """No element fails `condition`, so it is true on `[]`, null and missing."""
 
 
 class ModelListField(_AnyList[_T, _Root], Generic[_Element, _T, _Root, _Model]):
     """A list of objects."""
 
-    def any(self, condition: _Test[_Element, _Model]) -> Filter[_Root]:
+    def any(self, condition: ElementTest[_Element, _Model]) -> Filter[_Root]:
         """One element passes the whole of `condition`."""
 
-    def all(self, condition: _Test[_Element, _Model]) -> Filter[_Root]:
+    def all(self, condition: ElementTest[_Element, _Model]) -> Filter[_Root]:
         """No element fails `condition`, so it is true on `[]`, null and missing."""
 
 
-_Bound: TypeAlias = _Number | date | str | Enum
+_Bound: TypeAlias = Number | date | str | Enum
 
 
 class UntypedField(Filter[_Root], _Ordering[_Bound, _Root]):
@@ -308,14 +285,14 @@ class _TakesDays(UntypedField[_Root]):
 class TakesCircle(UntypedField[_Root]):
     """`near`."""
 
-    def __call__(self, *, lat: _Number, lon: _Number, km: _Number) -> Filter[_Root]:
+    def __call__(self, *, lat: Number, lon: Number, km: Number) -> Filter[_Root]:
         """The field is an object whose `lat` and `lon` lie within `km` of this point."""
 
 
 class TakesBox(UntypedField[_Root]):
     """`in_box`."""
 
-    def __call__(self, *, south: _Number, west: _Number, north: _Number, east: _Number) -> Filter[_Root]:
+    def __call__(self, *, south: Number, west: Number, north: Number, east: Number) -> Filter[_Root]:
         """The field is an object whose `lat` and `lon` lie in the box. `west > east` crosses the date line."""
 
 
@@ -356,83 +333,15 @@ class MapField(Generic[_T_co, _Root]):
 
     __hash__: ClassVar[None]  # type: ignore[assignment]
     __iter__: ClassVar[None]
+    near: TakesCircle[_Root]
+    in_box: TakesBox[_Root]
+    is_empty: _TakesNothing[_Root]
 
     def __getattr__(self, key: str) -> _T_co: ...
+    @overload
     def __getitem__(self, key: str | tuple[str]) -> _T_co: ...
+    @overload
+    def __getitem__(self, key: tuple[str, ...]) -> UntypedField[_Root]: ...
+    def __getitem__(self, key: object) -> object: ...
     def __eq__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
     def __ne__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
-
-
-class IsPayload(Protocol[_T_co]):
-    # mypy ignores a TypeVar's bound in a `self` annotation, so models are told apart by their members.
-    def __wherein_self__(self) -> _T_co: ...
-
-
-class HasLatAndLon(Protocol):
-    """A model that is a point."""
-
-    @property
-    def lat(self) -> object: ...
-    @property
-    def lon(self) -> object: ...
-
-
-class _IsDataclass(Protocol):
-    __dataclass_fields__: ClassVar[dict[str, Any]]
-
-
-class _IsAttrs(Protocol):
-    __attrs_attrs__: ClassVar[Any]
-
-
-class _IsPydantic(Protocol):
-    def model_dump(self) -> Any: ...
-
-
-_OtherObject: TypeAlias = _IsDataclass | _IsAttrs | _IsPydantic | Mapping[Any, object]
-
-
-class Field(_Of[_T]):
-    """Declares a `Payload` field: `age: Field[int]`. On an instance it is an `int`; on the class, a field."""
-
-    @overload
-    def __get__(self: _Of[Never], instance: None, owner: type) -> UntypedField: ...
-    @overload
-    def __get__(self: _Of[bool | None], instance: None, owner: type) -> BoolField[_T]: ...
-    @overload
-    def __get__(self: _Of[str | None], instance: None, owner: type) -> StringField[_T]: ...
-    @overload
-    def __get__(self: _Of[int | None], instance: None, owner: type) -> NumberField[_T]: ...
-    @overload
-    def __get__(self: _Of[Enum | UUID | None], instance: None, owner: type) -> ValueField[_T]: ...
-    @overload
-    def __get__(
-        self: _Of[float | Decimal | None], instance: None, owner: type
-    ) -> NumberField[_T | float | Decimal]: ...
-    @overload
-    def __get__(self: _Of[date | None], instance: None, owner: type) -> DateField[_T | date]: ...
-    @overload
-    def __get__(self: _Of[IsPayload[_Element] | None], instance: None, owner: type) -> type[_Element]: ...
-    @overload
-    def __get__(self: _Of[_OtherObject | None], instance: None, owner: type) -> UntypedField: ...
-    @overload
-    def __get__(self: _Of[CollectionOtherThanStr[Never] | None], instance: None, owner: type) -> UntypedField: ...
-    @overload
-    def __get__(
-        self: _Of[CollectionOtherThanStr[IsPayload[_Element]] | None], instance: None, owner: type
-    ) -> ModelListField[type[_Element], _T]: ...
-    @overload
-    def __get__(
-        self: _Of[CollectionOtherThanStr[_OtherObject | None] | None], instance: None, owner: type
-    ) -> UntypedField: ...
-    @overload
-    def __get__(
-        self: _Of[CollectionOtherThanStr[_Element] | None], instance: None, owner: type
-    ) -> ListField[_Element, _T]: ...
-    @overload
-    def __get__(self, instance: None, owner: type) -> UntypedField: ...
-    @overload
-    def __get__(self, instance: object, owner: type) -> _T: ...
-    def __get__(self, instance: object, owner: type) -> object: ...
-
-    def __set__(self, instance: object, value: _T) -> None: ...

@@ -36,9 +36,9 @@ from wherein.tree.values import Value
 if TYPE_CHECKING:
     from typing_extensions import TypeForm
 
-    from wherein.dsl.static import Fields, IsPayload
+    from wherein.dsl.static import Fields
+    from wherein.dsl.static_payload import IsPayload
 
-_P = TypeVar("_P", bound="IsPayload[Any]")
 _M = TypeVar("_M")
 _EQUAL_TYPES = {"bool": (bool,), "int": (int,), "float": (int,), "str": (str,)}
 _ORDERED_TYPES = {"int": (int, float), "float": (int, float), "instant": (date,)}
@@ -271,7 +271,7 @@ def _root(document: Type) -> Reference:
 
 
 @overload
-def fields(cls: type[_P]) -> type[_P]: ...  # type: ignore[overload-overlap]
+def fields(cls: type[IsPayload[_M]]) -> type[_M]: ...  # type: ignore[overload-overlap]
 @overload
 def fields(cls: type[_M]) -> Fields[_M, _M]: ...
 @overload

@@ -46,10 +46,11 @@ class Filter(Generic[_Model_contra]):
         """
         return self._node().to_dict(extended=extended)
 
-    def __and__(self: Filter[M], other: Filter[M]) -> Filter[M]:
+    # A union of filters suits only a model that both suit, such as a subclass of two mixins.
+    def __and__(self, other: Filter[M]) -> Filter[_Model_contra] | Filter[M]:
         return self._node() & other
 
-    def __or__(self: Filter[M], other: Filter[M]) -> Filter[M]:
+    def __or__(self, other: Filter[M]) -> Filter[_Model_contra] | Filter[M]:
         return self._node() | other
 
     def __invert__(self) -> Filter[_Model_contra]:
@@ -58,11 +59,6 @@ class Filter(Generic[_Model_contra]):
     def _node(self) -> Filter:
         """This filter as a node: a bare field is not one yet."""
         raise NotImplementedError
-
-    if TYPE_CHECKING:
-        # pyright needs these to join a filter on a base class with one on its subclass.
-        def __rand__(self: Filter[M], other: Filter[M]) -> Filter[M]: ...
-        def __ror__(self: Filter[M], other: Filter[M]) -> Filter[M]: ...
 
     if not TYPE_CHECKING:
         # Hidden from type checkers, so that these mistakes stay static errors too.

@@ -1,0 +1,1 @@
+"""`python -m wherein.generate`: writes a module whose `fields` every type checker and editor can read."""
