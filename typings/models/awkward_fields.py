@@ -4,7 +4,8 @@
 # mypy: disable-error-code="overload-overlap, overload-cannot-match, unused-ignore"
 # pyright: reportOverlappingOverload=false, reportPrivateUsage=false
 # pyright: reportUninitializedInstanceVariable=false, reportUnnecessaryTypeIgnoreComment=false
-# flake8: noqa
+# ruff: noqa: PGH004
+# ruff: noqa
 # fmt: off
 from __future__ import annotations
 
