@@ -17,7 +17,7 @@ from wherein.tree.building import all_of, any_element, any_of, none_of
 from wherein.tree.filter import M
 from wherein.tree.limits import DEFAULT_LIMITS, MAX_DEPTH, Limits
 from wherein.tree.model_type import ModelType
-from wherein.tree.nodes import EVERYTHING, Filter
+from wherein.tree.nodes import EVERYTHING, NOTHING, And, Comparison, Filter, Not, Or
 from wherein.tree.operators import BY_METHOD, IN_SPEC, ORDERINGS, Operator
 from wherein.tree.paths import Path, label
 from wherein.tree.values import set_order
@@ -164,7 +164,9 @@ class _MongoReader(DollarReader):
         if operator == "$exists":
             return self._on_whole(attribute, "!=" if value else "==", None)
         if operator == "$size":
-            return self._on_whole(attribute, "length ==", value)
+            test = self._on_whole(attribute, "length ==", value)
+            # Null has a length of 0, and no $size.
+            return self._on_whole(attribute, "==", []) if isinstance(test, Comparison) and not test.value else test
         if operator == "$contains" and attribute.field.stored_kind == "str":
             return self._on_whole(attribute, "contains text", value)
         return self._on_whole(attribute, "contains any", value if operator == "$overlap" else [value])
@@ -200,9 +202,13 @@ class _MongoReader(DollarReader):
                 "No filter is equivalent to a comparison with null through a list of objects. "
                 "Write it inside $elemMatch, or write $exists."
             )
-        is_null, element = self._on_whole(attribute, "==", None), attribute.field.element or UNTYPED
-        can_hold_null = attribute.holds != "value" and element.optional and element.kind not in ("object", "list")
-        return is_null | self._on_whole(attribute, "contains any", [None]) if can_hold_null else is_null
+        is_null = self._on_whole(attribute, "==", None)
+        return is_null if attribute.holds == "value" else is_null | self._null_element(attribute)
+
+    def _null_element(self, attribute: Attribute) -> Filter:
+        element = attribute.field.element or UNTYPED
+        can_be_null = element.optional and element.kind not in ("object", "list")
+        return self._on_whole(attribute, "contains any", [None]) if can_be_null else NOTHING
 
     def _holding(self, attribute: Attribute, values: list[Any]) -> Filter:
         """One value of an `$all`, which itself says that a field of unknown kind is a list."""
@@ -232,7 +238,11 @@ class _MongoReader(DollarReader):
         of_scalars = self._tests_the_element(d)
         inner = reader.on_field((), d, depth + 1) if of_scalars else reader.read(d, depth + 1)
         hint = None if attribute.holder is None else attribute.field.hint()
-        return attribute.somewhere(any_element(attribute.path, inner, hint, of_scalars=of_scalars))
+        found = any_element(attribute.path, inner, hint, of_scalars=of_scalars)
+        # `any` passes over a null element, and $elemMatch tests it.
+        return attribute.somewhere(
+            found | self._null_element(attribute) if of_scalars and _passes_null(inner) else found
+        )
 
     def _tests_the_element(self, d: Mapping[Any, Any]) -> bool:
         """Whether the dict in `$elemMatch` holds operators, rather than the fields of an object."""
@@ -262,6 +272,21 @@ class _MongoReader(DollarReader):
 
 def _no_equivalent(operator: Any) -> UnsupportedError:
     return UnsupportedError(f"No filter is equivalent to {operator}. {_NO_EQUIVALENT[operator]}")
+
+
+def _passes_null(f: Filter) -> bool:
+    match f:
+        case Comparison(_, "==" | "!=" as operator, value):
+            return (value is None) == (operator == "==")
+        case Comparison(_, "in" | "not in" as operator, tuple(values)):
+            return (None in values) == (operator == "in")
+        case Not(condition):
+            return not _passes_null(condition)
+        case And(conditions):
+            return all(map(_passes_null, conditions))
+        case Or(conditions):
+            return any(map(_passes_null, conditions))
+    return False
 
 
 def _is_element_match(member: object) -> bool:
