@@ -5,7 +5,7 @@ import sys
 import atheris
 
 with atheris.instrument_imports(include=["wherein"]):
-    from tests.untrusted.survival import PARSERS, survive
+    from tests.untrusted.survival import PARAMS, PARSERS, survive
     from wherein.dsl.operations import METHODS
     from wherein.formats.dicts import COMPARISON_NAMES
 
@@ -16,6 +16,8 @@ NAMES = [
     "meta.age",
     "meta.name",
     "meta.born",
+    "meta.seenAt",
+    "meta.reviews.star-count",
     "meta.tags",
     "meta.reviews",
     "meta.owner",
@@ -24,7 +26,9 @@ NAMES = [
     "a[0]",
     '"a b"',
 ]
+DAYS = ["today", "0001-01-01", "9999-12-31", "21.03.2024", "2024-1-5 9:00", "1700000000.5", "7 days ago"]
 SCALARS = [
+    *DAYS,
     *[
         None,
         True,
@@ -55,7 +59,10 @@ SCALARS = [
     ],
 ]
 LEGACY = ["$eq", "$ne", "$gt", "$gte", "$lt", "$lte", "$in", "$nin"]
+MONGO = [*LEGACY, "$not", "$exists", "$all", "$size", "$elemMatch", "$contains", "$overlap", "$between", "$like"]
 WORDS = [
+    *[f"${name}" for name in PARAMS],
+    *["now", "today", "-", "+", "7d", "now-1mo", "\n"],
     *[
         "=",
         "!=",
@@ -95,7 +102,8 @@ WORDS = [
         *NAMES,
     ],
 ]
-TEXT_WORDS = [*WORDS, ".", ":", "==", "e", "lambda", "lat=", "zone=", "\u201c", "\u201d", *METHODS]
+TEXT_WORDS = [*WORDS, ".", ":", "==", "e", "lambda", "lat=", "zone=", "\u201c", "\u201d", "\u00ab", "\u00bb", *METHODS]
+UNQUOTED = [*DAYS, "1.000", "+49", "[1,500, 2,500]", "r'\\'", '"\\ud83d\\ude00"', *[f"${name}" for name in PARAMS]]
 
 
 class Draw:
@@ -116,7 +124,18 @@ class Draw:
     def word(self, choices):
         return self.data.ConsumeUnicode(12) if self.rarely() else self.pick(choices)
 
+    def relative_date(self):
+        def offset():
+            count = self.pick([0, 1, 13, 2030, 10**6, 10**20])
+            return f"{self.word(['-', ' + ', ' '])}{count}{self.word(['s', 'min', 'h', 'd', 'w', 'mo', 'y', 'm'])}"
+
+        return self.pick(["now", "today", "Yesterday"]) + "".join(self.several(offset))
+
     def scalar(self):
+        if self.rarely():
+            return {"param": self.word(PARAMS)}
+        if self.rarely():
+            return self.relative_date()
         return (
             self.pick([self.data.ConsumeFloat, lambda: self.data.ConsumeInt(9)])()
             if self.rarely()
@@ -147,14 +166,17 @@ class Draw:
         def field():
             return root + self.word(NAMES) + self.pick(["", "", "", ".ignore_case()", ".as_text()", ".length()"])
 
+        def value():
+            return self.pick([lambda: repr(self.value()), lambda: self.word(UNQUOTED), self.relative_date])()
+
         def argument():
-            return self.pick(["", "", "lat=", "lon=", "km=", "zone="]) + repr(self.value())
+            return self.pick(["", "", "lat=", "lon=", "km=", "zone="]) + value()
 
         def inner(root=root):
             return self.from_text(root, levels - 1)
 
         forms = [
-            lambda: f"{field()} {self.word(['=', '!=', '>', '<=', 'in', 'not in', 'is'])} {self.value()!r}",
+            lambda: f"{field()} {self.word(['=', '!=', '>', '<=', 'in', 'not in', 'is'])} {value()}",
             lambda: f"{field()}.{self.word(list(METHODS))}({', '.join(self.several(argument))})",
             lambda: " ".join(self.word(TEXT_WORDS) for _ in range(self.data.ConsumeIntInRange(0, 8))),
             lambda: f"{inner()} {self.word(['and', 'or', 'and not'])} ({inner()})",
@@ -171,6 +193,19 @@ class Draw:
                 lambda: {self.word(NAMES): dict(self.several(lambda: (self.word(LEGACY), self.value())))},
                 lambda: {self.word(logic): self.several(self.from_legacy)},
                 lambda: {self.word([*logic, *NAMES, *LEGACY]): self.from_legacy()},
+            ]
+        )
+
+    def from_mongo(self):
+        def operators():
+            return dict(self.several(lambda: (self.word(MONGO), self.pick([self.value] * 3 + nested)())))
+
+        nested = [operators, self.from_mongo, lambda: self.several(operators)]
+        return self.one_of(
+            [
+                lambda: {self.word(NAMES): self.value()},
+                lambda: {self.word(NAMES): operators()},
+                lambda: {self.word(["$and", "$or", "$nor", "$not"]): self.several(self.from_mongo)},
             ]
         )
 
@@ -201,6 +236,11 @@ class Draw:
     def meilisearch(self):
         if self.rarely():
             return self.several(lambda: self.one_of([self.meilisearch]))
+        if self.data.ConsumeBool():
+            values = [self.relative_date, lambda: self.word(UNQUOTED), lambda: repr(self.scalar())]
+            first, second = self.pick(values)(), self.pick(values)()
+            tests = [f"= {first}", f"<= {first}", f"IN {first}", f"NOT IN [{first}, {second}]", f"{first} TO {second}"]
+            return f"{self.word(NAMES)} {self.pick(tests)}"
         return " ".join(self.word(WORDS) for _ in range(self.data.ConsumeIntInRange(0, 14)))
 
 

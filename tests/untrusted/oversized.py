@@ -15,10 +15,12 @@ DICT_SPEC = (
     lambda name, values: {"field": name, "operator": "in", "value": values},
     lambda parts: {"operator": "OR", "conditions": parts},
 )
+DOLLARS = (lambda name, values: {name: {"$in": values}}, lambda parts: {"$or": parts})
 SYNTAX = {
     "from_dict": DICT_SPEC,
     "haystack": DICT_SPEC,
-    "from_legacy": (lambda name, values: {name: {"$in": values}}, lambda parts: {"$or": parts}),
+    "from_legacy": DOLLARS,
+    "from_mongo": DOLLARS,
     "qdrant": (
         lambda name, values: {"must": [{"key": name, "match": {"any": values}}]},
         lambda parts: {"should": parts},
@@ -63,6 +65,9 @@ def text_inputs():
         "many dots": "a." * 1_000_000 + "a = 1",
         "huge number": "a > " + "9" * 3_000_000,
         "many spaces": "a" + " " * 3_000_000 + "b",
+        "many offsets": "a = 1 now" + " - 1d" * 500_000,
+        "many raw strings": "a IN [" + "r'\\'," * 500_000,
+        "many lines": "(a = 1) OR\n" * 300_000,
         "many apostrophes": "a = \u2018" + "x'" * 1_000_000 + "x",
     }
 

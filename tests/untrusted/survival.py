@@ -2,7 +2,9 @@
 
 import json
 from contextlib import suppress
+from datetime import date, datetime
 from functools import partial
+from zoneinfo import ZoneInfo
 
 from tests.schema.models import Doc
 from wherein import (
@@ -12,6 +14,7 @@ from wherein import (
     explain,
     from_dict,
     from_legacy,
+    from_mongo,
     from_text,
     matches,
     paths,
@@ -24,6 +27,7 @@ from wherein.stores import haystack, meilisearch, qdrant
 PARSERS = {
     "from_dict": from_dict,
     "from_legacy": from_legacy,
+    "from_mongo": from_mongo,
     "from_text": from_text,
     "haystack": haystack.parse,
     "qdrant": qdrant.parse,
@@ -50,12 +54,17 @@ DOCUMENTS = [
     {"a": 1, "meta": {"age": 1.5, "name": "a", "born": "2024-01-01", "tags": ["a"], "reviews": [{"a": None}]}},
 ]
 LONGEST_MESSAGE = 1000
+PARAMS = {
+    **{"n": 2, "s": "now", "none": None, "day": date.max, "nan": float("nan"), "huge": 10**400},
+    **{"many": [1, "a", None], "days": {date.min}, "point": {"lat": 1, "lon": 2}, "again": {"param": "n"}},
+}
+EAST = {"now": datetime(2031, 3, 30, 12, tzinfo=ZoneInfo("Europe/Paris")), "params": PARAMS}
+WEST = {"now": datetime(9999, 12, 30, 12, tzinfo=ZoneInfo("America/New_York")), "params": PARAMS}
 
 
 def survive(parse, given):
     """Parse `given`, with and without a model, and use the filter in every way. Only a short `FilterError` may come."""
-    coercing = [{"model": Doc, "only": ["meta"], "coerce": True}] if parse in (from_dict, from_text) else []
-    for options in ({}, {"model": Doc}, *coercing):
+    for options in (EAST, {"model": Doc}, {"model": Doc, "only": ["meta"], "coerce": True, **WEST}):
         f = attempt(partial(parse, **options), given)
         if f is not None:
             survive_uses(f)

@@ -50,6 +50,9 @@ ODD_VALUES = [
         "9999-12-31T23:59:59.9999999-23:59",
         "9999-12-31T23:59:59.9999999",
         "0000-01-01",
+        "9999-12-31",
+        "today",
+        {"param": "days"},
         "2024-01-01T00:00:00." + "1" * 100,
     ],
 ]
@@ -79,7 +82,7 @@ def test_odd_names(name):
 
 @pytest.mark.parametrize("value", ODD_VALUES, ids=lambda value: ascii(value)[:24])
 def test_odd_values(value):
-    survive_every_operator(["meta.name", "meta.age", "meta.born"], [value])
+    survive_every_operator(["meta.name", "meta.age", "meta.born", "meta.seenAt"], [value])
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """`from_dict`: reading Haystack's filter dicts, and wherein's extension of them."""
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from typing import Any, cast
 
@@ -18,14 +18,14 @@ from wherein.formats.parser_steps import (
     read_path,
     read_stored_condition,
 )
-from wherein.schema.checks import holds_scalars, require_stored_kind
+from wherein.schema.checks import can_pass_as_stored, holds_scalars, require_stored_kind
 from wherein.schema.types import Type
 from wherein.tree.building import any_element
 from wherein.tree.filter import M
 from wherein.tree.limits import DEFAULT_LIMITS, Limits
 from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Filter, Or, group
-from wherein.tree.operators import IN_SPEC, ORDERINGS, TABLE, Operator
+from wherein.tree.operators import IN_SPEC, TABLE, Operator
 from wherein.tree.paths import Path
 
 COMPARISON_NAMES = (*TABLE, "any", *BORROWED)
@@ -153,9 +153,9 @@ class DictReader:
             if not isinstance(name, str):
                 raise ParseError(f"A field is named by a string such as 'meta.age', not by {quote(name)}.")
             if top:
-                path = self.top_path(read_path(name, self._budget))
+                path = read_path(name, self._budget, holder, self.top_path)
             elif name or operator == "any":
-                path = read_path(name, self._budget)
+                path = read_path(name, self._budget, holder)
             else:
                 path, self._saw_element = (), True
             field = None if holder is None else read_field(path, holder)
@@ -173,10 +173,11 @@ class DictReader:
         except FilterError as error:
             raise MisplacedError(error, key) from None
 
-    def _test(self, path: Path, holder: Type | None, operator: Operator, value: object) -> Filter:
-        # Stored dicts may hold these two, which can be true on a mapping: for null, and for a date kept as text.
-        can_be_true = operator == "is empty" or (operator in ORDERINGS and not isinstance(value, int | float))
-        return (read_condition if can_be_true else read_stored_condition)(path, operator, value, self._context, holder)
+    def _test(self, path: Path, holder: Type | None, operator: Operator, value: Any) -> Filter:
+        # Stored dicts may hold the few tests that can be true on a mapping.
+        operand = value.isoformat() if isinstance(value, date) else value
+        read = read_condition if can_pass_as_stored(operator, operand) else read_stored_condition
+        return read(path, operator, value, self._context, holder)
 
     def _any(self, path: Path, d: object, depth: int, holder: Type | None) -> Filter:
         element, field = element_type(path, holder), None if holder is None else holder.at(path)
@@ -204,8 +205,9 @@ class DictReader:
         if holder is None or not isinstance(name, str):
             return None
         try:
-            path = read_path(name, self._budget) if name or top else ()
-            return holder.at(self.top_path(path) if top else path)
+            if top:
+                return holder.at(read_path(name, self._budget, holder, self.top_path))
+            return holder.at(read_path(name, self._budget, holder) if name else ())
         except FilterError:
             return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any, Literal
 from warnings import warn
 
@@ -156,7 +157,7 @@ class _LegacyReader:
                 else "Name a nested field with dots."
             )
             raise ParseError(f"Under the field {label(field)} an operator is needed, not {quote(key)}. {advice}")
-        path = _prefixed(self._prefix, read_path(key, self._context.budget))
+        path = read_path(key, self._context.budget, self._root, partial(_prefixed, self._prefix))
         if isinstance(value, Mapping) and not is_parameter(value):
             return group(And, self.entries(value, path, depth + 1))
         return self._comparison(path, "==", value, if_many="in")

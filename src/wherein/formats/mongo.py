@@ -100,7 +100,7 @@ class _MongoReader(DollarReader):
     def path(self, name: object) -> Path:
         if not isinstance(name, str):
             raise ParseError(f"A field is named by a string such as 'year', not by {quote(name)}.")
-        path = read_path(name, self.budget)
+        path = read_path(name, self.budget, self.root)
         try:
             self._require_no_position(path)
             self._attributes(path)

@@ -17,6 +17,8 @@ _MEANT = {
     **{"istartswith": "ignore case starts with", "iendswith": "ignore case ends with", "length =": "length =="},
 }
 _NULL_TESTS = {"is null": "==", "isnull": "==", "is not null": "!=", "not null": "!=", "exists": "!="}
+# A letter in front that means "in any case" or "not", as in icontains and nlike.
+_PREFIXED = r"[in] ?(?:contain|like|eq|start|end|between|exist)"
 _NEGATING = r"!|\b(?:no|nand|doesn't|isn't)"
 # These are spelled much like one of ours, and mean something else.
 _LOOKALIKES = r"xor|nand|^all$|^min$|nor|regex|contained|within"
@@ -26,6 +28,8 @@ def operator_advice(written: object, allowed: Sequence[str]) -> str:
     """A sentence that names the operator meant, or else all that are `allowed`."""
     if isinstance(written, str) and _tidy(written[:100]) in _NULL_TESTS and "==" in allowed:
         return f"Write {_NULL_TESTS[_tidy(written[:100])]!r} with the value null."
+    if isinstance(written, str) and written == "$icontains" and "$ilike" in allowed:
+        return "Write '$ilike' with the value '%text%'."
     meant = operator_meant(written, allowed)
     return f"Did you mean {meant!r}?" if meant else f"Write one of {', '.join(map(repr, allowed))}."
 
@@ -49,8 +53,7 @@ def _tidy(operator: str) -> str:
 
 def _is_a_slip(written: str, near: str) -> bool:
     """Whether `written` is a typo for `near`, rather than another operator with a similar name."""
-    shorter, longer = sorted((written.replace(" ", ""), near.replace(" ", "")), key=len)
-    if longer in (f"i{shorter}", f"n{shorter}"):  # "In any case" or "not", as in icontains and nlike.
+    if re.match(_PREFIXED, written) and not near.startswith(written[:2]):
         return False
     letters, near_letters = (Counter(name.replace(" ", "")) for name in (written, near))
     differences = (letters - near_letters) + (near_letters - letters)

@@ -1,7 +1,7 @@
 """The steps that all parsers share: reading a name or a test within the limits and the model, and placing errors."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from wherein.errors import FieldError, FilterError, LimitError, MisuseError, ParseError, quote, shorten
@@ -24,7 +24,7 @@ from wherein.tree.limits import Budget
 from wherein.tree.memo import Memo
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.operators import ORDERINGS, Operator, operand
-from wherein.tree.paths import Path, label, to_path
+from wherein.tree.paths import MAX_KEYS, Path, label, to_path
 from wherein.tree.values import is_collection
 
 _PATHS: Memo[str, Path] = Memo(to_path)
@@ -40,16 +40,26 @@ def allowed_root(model: Any, only: object = None, coerce: bool = False) -> Type 
     return restricted(UNTYPED if model is None else root_type(model), only)
 
 
-def read_path(name: object, budget: Budget) -> Path:
-    """The path for a dotted name or a tuple of keys."""
+def read_path(
+    name: str | Path, budget: Budget, holder: Type | None, pointed: Callable[[Path], Path] | None = None
+) -> Path:
+    """The path for a dotted name or a tuple of keys. The key of a mapping in `holder` stays in one piece.
+
+    `pointed` gives the path from `holder` on, for a parser that puts a prefix before names.
+    """
+    budget.spend_text(len(name) if isinstance(name, str) else sum(map(len, name)))
     try:
-        if type(name) is str:
-            budget.spend_text(len(name))
-            return _PATHS[name]
-        budget.spend_text(sum(map(len, name)) if isinstance(name, tuple) else len(name) if isinstance(name, str) else 0)
-        return to_path(name)
+        path = _PATHS[name] if type(name) is str else to_path(name)
     except FieldError as error:
+        # Only a mapping's key may be empty, or have an empty part.
+        if holder is not None and isinstance(name, str):
+            keys = tuple(name.split(".", MAX_KEYS))
+            with suppress(FieldError):
+                return holder.path_of(".".join(keys if pointed is None else pointed(keys)))
         raise error._reworded(cls=ParseError) from None
+    if pointed is not None:
+        path = pointed(path)
+    return path if holder is None else holder.joined(path)
 
 
 def read_field(path: Path, holder: Type) -> Type:

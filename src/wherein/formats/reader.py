@@ -36,7 +36,7 @@ class Reader:
         """The path for a dotted name that the model has."""
         if not isinstance(name, str):
             raise ParseError(f"A field is named by a string such as 'year', not by {quote(name)}.")
-        path = read_path(name, self.budget)
+        path = read_path(name, self.budget, self.root)
         self.field(path)
         return path
 

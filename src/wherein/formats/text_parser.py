@@ -197,7 +197,7 @@ class _Reader(ValueReader):
                 method = self.take()
                 self.expect("(", f"After {view}() comes a comparison or a method.")
         try:
-            path = read_path(within_length(keys), self._budget) if keys else ()
+            path = read_path(within_length(keys), self._budget, scope.holder) if keys else ()
             if scope.holder is not None:
                 read_field(path, scope.holder)
         except FilterError as error:
@@ -225,7 +225,7 @@ class _Reader(ValueReader):
             raise first.unexpected("A condition", _A_CONDITION)
         while self.next.meaning in (".", "[") and len(keys) <= MAX_KEYS:
             if self.take().meaning == "[":
-                keys += self._keys_in_brackets()
+                keys += self._keys_in_brackets(keys, scope.holder)
                 continue
             name = self.take()
             if name.kind != "name":
@@ -235,7 +235,7 @@ class _Reader(ValueReader):
             keys.append(name.written)
         return tuple(keys), None
 
-    def _keys_in_brackets(self) -> list[str]:
+    def _keys_in_brackets(self, before: list[str], holder: Type | None) -> list[str]:
         """`["a.b"]` is a dotted name, as on `F`; `[("a.b",)]` is one key."""
         is_one_key = self.accept("(")
         name = self.take()
@@ -245,7 +245,11 @@ class _Reader(ValueReader):
             self.expect(",", 'Write a key that holds a dot as [("a.b",)].')
             self.expect(")")
         self.expect("]")
-        return [name.value] if is_one_key else name.value.split(".", MAX_KEYS)
+        keys = [name.value] if is_one_key else name.value.split(".", MAX_KEYS)
+        if len(keys) > 1 and "" in keys:
+            # This is an error, except within a mapping's key.
+            read_path(".".join((*before, name.value)), self._budget, holder)
+        return keys
 
     def _comparison(self, field: ParsedField) -> Filter:
         sign = self.next

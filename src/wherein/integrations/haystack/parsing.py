@@ -61,20 +61,15 @@ def parse(
     return reader.read(d, allowed_root(document, allowed, coerce))
 
 
-def _stored_names(model: Any) -> set[str]:
-    root = root_type(model)
-    return {name for member in root.members or (root,) if member.model for name in member.model.by_stored_name}
-
-
 def _of_a_document(model: Any) -> Any:
-    names = _stored_names(model)
+    names = set(root_type(model).names)
     return model if "meta" in names or names <= ATTRIBUTES else _document_with(model)
 
 
 @lru_cache(maxsize=64)
 def _document_with(meta: Any) -> type:
     """A model of the `Document` whose `meta` has this model. A name such as `id` stays the document's own."""
-    fields = _stored_names(meta)
+    fields = root_type(meta).names
     own: dict[str, type] = {
         name: float if name == "score" else str for name in ("id", "content", "score") if name in fields
     }
@@ -127,7 +122,8 @@ class _IntegrationReader(_Reader):
         key, path = "field", Path()
         try:
             # A name past the limit is left whole, for `read_path` to reject before any pattern reads it.
-            path = self.top_path(read_path(self.keys(name) if len(name) <= self._budget.text else name, self._budget))
+            keys = self.keys(name) if len(name) <= self._budget.text else name
+            path = read_path(keys, self._budget, holder, self.top_path)
             field = None if holder is None else read_field(path, holder)
             key = "value"
             return self.test(path, operator, self._context.resolved(d["value"], path, field, operator), holder)

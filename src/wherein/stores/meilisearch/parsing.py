@@ -187,7 +187,7 @@ class _Reader:
 
     def _attributes(self, name: str) -> list[Attribute]:
         if name not in self._readings:
-            path = read_path(name, self._context.budget)
+            path = read_path(name, self._context.budget, self._root)
             try:
                 if path[0] in RESERVED:
                     raise UnsupportedError(

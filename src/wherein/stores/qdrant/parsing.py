@@ -235,6 +235,7 @@ class _Reader:
                 budget.spend_node(depth)
                 through.append((step, None if holder is None else holder.at(step).hint()))
                 holder = element_type(step, holder)
+            path = path if holder is None else holder.joined(path)
             holds = self._lists.holds(whole_path, None if holder is None else holder.at(path))
         return Field(path, holder, self._context, "list" if each else holds, each, tuple(through), whole_path)
 
