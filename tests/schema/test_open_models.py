@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 import pydantic
 import pytest
+from jsonschema import Draft202012Validator
 
 from wherein import (
     EVERYTHING,
@@ -20,6 +21,7 @@ from wherein import (
     fields,
     from_dict,
     from_text,
+    json_schema,
     matches,
     stores,
 )
@@ -243,6 +245,34 @@ def test_a_parser_and_a_layout_agree_on_only(f, is_allowed):
         for refuses in (check, parse):
             with pytest.raises(FieldError):
                 refuses()
+
+
+@pytest.mark.parametrize(
+    ("f", "is_allowed"),
+    [
+        (C.labels["a.b"] == "x", True),
+        (C.labels[""] == None, True),
+        (C.labels == None, True),
+        (C.groups["a.b"].contains("hr"), True),
+        (C.origin.kind.in_(["pdf", "mail"]) & (C.origin.page > 1), True),
+        (C.attachments.any(lambda e: e.sent > date(2024, 1, 31)), True),
+        (C.by_language["de"].page == 1, True),
+        (F.scores.x == "abc", False),
+        (F.labels == "x", False),
+        (F.origin == 7, False),
+        (F.origin.kind == "pfd", False),
+        (F.origin.pagse > 1, False),
+        (F.attachments.any(lambda e: e.pagse > 1), False),
+    ],
+    ids=repr,
+)
+def test_the_json_schema(f, is_allowed):
+    assert Draft202012Validator(json_schema(Chunk, extended=True)).is_valid(f.to_dict(extended=True)) == is_allowed
+
+
+def test_the_json_schema_of_a_union():
+    validator = Draft202012Validator(json_schema(Origin))
+    assert [validator.is_valid((F.kind == kind).to_dict()) for kind in ("pdf", "mail", "fax")] == [True, True, False]
 
 
 def test_one_name_across_members():

@@ -9,8 +9,9 @@ import copy
 import json
 import os
 import random
+import re
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from enum import Enum
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,6 +23,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from tests.layouts.catalogue import Item
+from tests.schema.test_open_models import C, Chunk, Origin
 from wherein import EVERYTHING, F, FilterError, Layout, from_dict, stores, tool_schema
 
 
@@ -77,7 +79,7 @@ class Shop:
     parent: "Shop | None"
 
 
-MODELS = [Product, Shop, Item]
+MODELS = [Product, Shop, Item, Chunk, Origin]
 SHARED_KEYWORDS = {"$defs", "$ref", "type", "description", "enum", "format", "anyOf", "items", "minItems"}
 SHARED_KEYWORDS |= {"properties", "required", "additionalProperties"}
 
@@ -152,7 +154,52 @@ def test_googles_helper_converts_it():
     assert types.FunctionDeclaration(name="search", parameters_json_schema=schema).parameters_json_schema == schema
 
 
-def test_fifteen_fields_take_under_a_thousand_tokens(monkeypatch):
+def through_langchains_gemini(schema):
+    """The `filter` parameter in the request that the model would send."""
+    from langchain_core.messages import HumanMessage
+    from langchain_google_genai import ChatGoogleGenerativeAI
+
+    llm = ChatGoogleGenerativeAI(model="gemini-2.5-flash", api_key="unused")
+    bound = llm.bind_tools([{"name": "search", "description": "Find documents.", "parameters": schema}])
+    request = llm._prepare_request([HumanMessage("Hello")], **bound.kwargs)
+    return request["config"].tools[0].function_declarations[0].parameters.properties["filter"]
+
+
+def as_json_schema(sent):
+    """Gemini's own kind of schema as JSON Schema, with no properties but those that it names."""
+    found = {"anyOf": list(map(as_json_schema, sent.any_of))} if sent.any_of else {"type": sent.type.value.lower()}
+    if sent.properties:
+        properties = {name: as_json_schema(part) for name, part in sent.properties.items()}
+        found |= {"properties": properties, "required": sent.required or [], "additionalProperties": False}
+    found |= {"items": as_json_schema(sent.items)} if sent.items else {}
+    found |= {"enum": sent.enum} if sent.enum else {}
+    return {"anyOf": [found, {"type": "null"}]} if sent.nullable else found
+
+
+@pytest.mark.parametrize(("model", "depth"), [(Product, 2), (Product, 0), (Shop, 3), (Chunk, 1)])
+def test_the_flat_form_survives_langchains_gemini_converter(model, depth):
+    flat = tool_schema(model, depth=depth, flat=True)
+    sent = through_langchains_gemini(flat)
+    assert sent.description == flat["properties"]["filter"]["description"]
+    validator, exact, rng = (
+        Draft202012Validator(as_json_schema(sent)),
+        tool_schema(model, depth=depth),
+        random.Random(0),
+    )
+    for _ in range(50):
+        d = instance(exact, exact, rng)["filter"]
+        validator.validate({"operator": "AND", "conditions": [d]} if depth and d and "field" in d else d)
+    assert not validator.is_valid({"operator": "AND", "conditions": [{"field": "year", "operator": "~", "value": 1}]})
+
+
+def test_the_flat_form_says_what_each_field_takes():
+    lines = tool_schema(Product, flat=True)["properties"]["filter"]["description"].splitlines()
+    assert 'condition: in, not in with a list, each one of ["new", "used"]' in lines
+    assert "released: ==, !=, >, >=, <, <= with date" in lines
+
+
+@pytest.mark.parametrize("options", [{}, {"relative_dates": True}, {"relative_dates": True, "flat": True}])
+def test_fifteen_fields_take_under_a_thousand_tokens(options, monkeypatch):
     import tiktoken
 
     # LlamaIndex ships the vocabulary, so nothing is downloaded.
@@ -160,7 +207,10 @@ def test_fifteen_fields_take_under_a_thousand_tokens(monkeypatch):
     assert len(list(cache.iterdir())) > 1
     monkeypatch.setenv("TIKTOKEN_CACHE_DIR", str(cache))
     assert len(Product.model_fields) == 15
-    assert len(tiktoken.get_encoding("o200k_base").encode(json.dumps(tool_schema(Product), separators=",:"))) < 1000
+    assert (
+        len(tiktoken.get_encoding("o200k_base").encode(json.dumps(tool_schema(Product, **options), separators=",:")))
+        < 1000
+    )
 
 
 EXAMPLES = {
@@ -182,6 +232,8 @@ def instance(node, schema, rng):
         return instance(rng.choice(node["anyOf"]), schema, rng)
     if node["type"] == "array":
         return [instance(node["items"], schema, rng) for _ in range(rng.randint(node.get("minItems", 0), 3))]
+    if "<key>" in node.get("description", ""):
+        return rng.choice(re.findall(r"(\S+)\.<key>", node["description"])) + rng.choice([".env", ".a.b/c"])
     if node["type"] != "object":
         return rng.choice(node.get("enum") or EXAMPLES[node.get("format", node["type"])])
     found = {name: instance(part, schema, rng) for name, part in node["properties"].items()}
@@ -230,6 +282,31 @@ def test_what_it_offers():
         assert not allows(products, f)
     description = shops["properties"]["filter"]["description"]
     assert description.splitlines() == ["Null for no filter.", "place: Where it is.", "reviews[].stars: From 1 to 5."]
+
+
+def test_mappings_and_unions():
+    chunks = tool_schema(Chunk)
+    for f in (C.origin.kind.in_(["pdf", "mail"]), C.origin.page > 1, C.origin.page == None, C.labels["a.b"] == "x"):
+        assert allows(chunks, f)
+    assert allows(chunks, C.attachments.any(lambda e: e.sent > date(2024, 1, 31)))
+    assert (
+        "origin.sent: When it left." in tool_schema(Chunk, only=["origin.sent"])["properties"]["filter"]["description"]
+    )
+    assert "labels" not in json.dumps(tool_schema(Chunk, only=["origin"]))
+    assert "<key>" not in json.dumps(tool_schema(Chunk, only=["labels.env"]))
+    rng = random.Random(0)
+    for _ in range(100):
+        from_dict(instance(chunks, chunks, rng)["filter"], model=Chunk)
+
+
+def test_relative_dates():
+    schema, checker = tool_schema(Product, relative_dates=True), Draft202012Validator.FORMAT_CHECKER
+    for name in ("updated", "released"):
+        d = {"field": name, "operator": ">=", "value": "today - 1w"}
+        Draft202012Validator(schema, format_checker=checker).validate({"filter": d})
+        assert from_dict(d, model=Product, now=datetime(2024, 1, 8, tzinfo=UTC)).value.startswith("2024-01-01")
+    assert "now - 7d" in json.dumps(schema)
+    assert "now - 7d" not in json.dumps(tool_schema(Product))
 
 
 def test_depth():
