@@ -61,7 +61,8 @@ def test_no_modules_import_each_other():
         for parts in MODULES
     }
     # A struct holds a model, whose fields hold types. Only type checkers import that way round.
-    needs["schema", "types"].remove(("schema", "models"))
+    for module in ("base_type", "types"):
+        needs["schema", module].remove(("schema", "models"))
     assert needs["layouts", "layout"]
     TopologicalSorter(needs).prepare()
 

@@ -121,7 +121,7 @@ class _SchemaWriter:
     def _inside_any(self, declared: Type) -> JsonObject:
         element, scalars = declared.each, False if _is_union_of_models(declared.each) else holds_scalars(declared)
         on_objects = [] if scalars else [self._filter(element)]
-        on_scalars = [] if scalars is False else [self._filter(element.tested_as.or_null(), itself=True)]
+        on_scalars = [] if scalars is False else [self._filter(_plain(element), itself=True)]
         return {"anyOf": [*on_objects, *on_scalars, _no_filter()]}
 
 
@@ -131,6 +131,8 @@ def _is_union_of_models(field: Type) -> bool:
 
 def _plain(field: Type) -> Type:
     """The optional type with only what decides a field's tests."""
+    if field.untyped:
+        return UNTYPED
     element = field.element
     return (List(element.stored) if element and _is_union_of_models(element) else field.tested_as).or_null()
 

@@ -63,6 +63,10 @@ class _PartOfAnything(Struct):
     def kind(self) -> Kind:
         return "unknown"
 
+    @property
+    def each(self) -> Type:
+        return self.members[0].each if self.members else super().each
+
 
 class _PartOfModel(Model):
     def __init__(self, whole: Type, paths: tuple[Path, ...]) -> None:
