@@ -24,6 +24,7 @@ from wherein import (
     json_schema,
     matches,
     stores,
+    to_text,
 )
 from wherein.schema.filter_checks import checked_filter
 from wherein.schema.models import root_type
@@ -87,7 +88,7 @@ def test_a_key_is_taken_whole(key):
         chunk = Chunk(origin=PDF.origin, labels=labels)
         assert matches(f, chunk) == matches(f, dump(chunk)) == (labels == {key: "x"})
     assert f.to_dict()["field"] == f"labels.{key}"
-    assert root_type(Chunk).path_of(f"labels.{key}") == f.path
+    assert from_dict(f.to_dict(), model=Chunk) == from_text(to_text(f), model=Chunk) == f
 
 
 def test_an_untyped_key_is_put_together_again_where_there_is_a_model():
@@ -223,6 +224,7 @@ def test_a_members_extra_keys_and_properties_can_be_named_in_code():
 @pytest.mark.parametrize(
     ("f", "is_allowed"),
     [
+        (F.labels["a.b"] == "x", True),
         (F.labels["a"] == "x", False),
         (F.labels == None, False),
         (F.origin.kind == "pdf", True),
