@@ -64,6 +64,23 @@ def test_every_parser_reads_them_where_an_instant_is_expected(parse):
         parse("at", ">=", "today", only=["due"], **OPTIONS)
 
 
+@in_every_parser
+def test_one_that_is_not_read_is_never_ordered_as_text(parse):
+    for value in ("7 days ago", {"param": "since"}):
+        with pytest.raises(FilterError, match="relative date"):
+            parse("at", ">=", value, now=NOW, params={"since": "today"})
+
+
+def test_a_forgotten_now_is_an_error():
+    for parse, given in [
+        (from_mongo, {"at": {"$gt": "today"}}),
+        (meilisearch.parse, "at > now + 1d"),
+        (from_text, "at > now"),
+    ]:
+        with pytest.raises(FilterError, match="pass now="):
+            parse(given)
+
+
 ON_DAYS = {
     **{"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
     **{"in": operator.eq, "not in": operator.ne},

@@ -246,5 +246,8 @@ class Draw:
 
 if __name__ == "__main__":
     parser = sys.argv.pop(1)
-    atheris.Setup([*sys.argv, "-max_len=200"], lambda data: survive(PARSERS[parser], getattr(Draw(data), parser)()))
+    atheris.Setup(
+        [*sys.argv, "-max_len=200", "-len_control=0"],
+        lambda data: survive(PARSERS[parser], getattr(Draw(data), parser)()),
+    )
     atheris.Fuzz()

@@ -91,7 +91,7 @@ def _unix_time(value: object) -> str | None:
     """ISO 8601 text for seconds or milliseconds since 1970, or `None` if `value` is no number."""
     is_digits = isinstance(value, str) and len(value) <= _LONGEST and re.fullmatch(_UNIX_TIME, value.strip())
     number = float(str(value)) if is_digits else value
-    if isinstance(number, bool) or not isinstance(number, int | float):
+    if isinstance(number, bool) or not isinstance(number, int | float) or not SMALLEST <= number <= LARGEST:
         return None
     if not number or _FIRST_SECOND <= number < _LAST_SECOND:
         return (EPOCH + timedelta(seconds=number)).isoformat()

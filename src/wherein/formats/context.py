@@ -57,7 +57,7 @@ class Context:
     def _item(self, written: object, field: Type | None, operator: str) -> object:
         if not isinstance(written, str):
             return self.parameter(written["param"]) if is_parameter(written) else written
-        if self.now is None or not expects_an_instant(field, operator) or not is_relative(written):
+        if self.now is None or not looks_relative(written, field, operator):
             return written
         return written if is_time_ago(written) and not self.coerce else self.relative(written, field, operator)
 
@@ -80,20 +80,24 @@ class Context:
                 advice="To read relative dates, pass now=.",
             )
         moment = read_relative(text, self.now)
-        if not expects_an_instant(field, "during"):
+        if not _expects_an_instant(field, "during"):
             raise FieldError(f"{quote(text)} is a date, and the field holds none. If it is text, put it in quotes.")
         if operator == "during" or (field is not None and (field.element or field).days_only):
             return RelativeDay(moment.year, moment.month, moment.day)
         return moment
 
+    def is_meant_as_date(self, bound: object, field: Type | None) -> bool:
+        """Whether a resolved bound is a relative date that was left unread, and so must not pass for text."""
+        return self.now is not None and looks_relative(bound, field, ">")
+
     def explained(self, error: FilterError, value: object, field: Type | None, operator: str) -> FilterError:
         """`error`, with the reason why `value` was not read as the relative date that it looks like."""
-        if not (isinstance(value, str) and expects_an_instant(field, operator) and is_relative(value)):
+        if not isinstance(value, str) or not looks_relative(value, field, operator):
             return error
         if self.now is None:
             advice = "To read relative dates, pass now=."
         elif is_time_ago(value) and not self.coerce:
-            advice = "To read it as a relative date, pass coerce=True."
+            advice = "To read it as a relative date, pass coerce=True, with a model."
         else:
             advice = "A value in params= is never read as a relative date. Pass a date or a datetime."
         return type(error)(error.for_client, advice=advice)
@@ -111,7 +115,12 @@ def is_parameter(written: object) -> TypeGuard[Mapping[str, Any]]:
     return isinstance(written, Mapping) and len(written) == 1 and "param" in written
 
 
-def expects_an_instant(field: Type | None, operator: str) -> bool:
+def looks_relative(value: object, field: Type | None, operator: str) -> bool:
+    """Whether `value` is the text of a relative date, in a place where an instant is expected."""
+    return isinstance(value, str) and _expects_an_instant(field, operator) and is_relative(value)
+
+
+def _expects_an_instant(field: Type | None, operator: str) -> bool:
     """Whether the field is declared to hold instants or, where its kind is unknown, the test only takes them."""
     held = None if field is None else field.element or field
     if held is None or (held.untyped and held.stored_kind == "unknown"):

@@ -192,7 +192,11 @@ class _LegacyReader:
         value = self._context.resolved(written, path, field, operator)
         if if_many and is_collection(value):
             operator = if_many
-        elif operator in ORDERINGS and is_ordered_as_text(value, field):
+        elif (
+            operator in ORDERINGS
+            and is_ordered_as_text(value, field)
+            and not self._context.is_meant_as_date(value, field)
+        ):
             operator = BY_METHOD["as_text", operator].name
         return read_comparison(path, operator, value, self._lists.holds(path, field), self._context, self._root)
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, ClassVar
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote
-from wherein.formats.context import Context, Params, is_parameter
+from wherein.formats.context import Context, Params, is_parameter, looks_relative
 from wherein.formats.dollar_reader import BORROWED, COMPARISONS, SHARED_OPERATORS, DollarReader
 from wherein.formats.list_fields import Attribute, Lists, is_undeclared, read_comparison
 from wherein.formats.operator_aliases import read_borrowed
@@ -183,7 +183,9 @@ class _MongoReader(DollarReader):
         if operator in ORDERINGS:
             if value is None:
                 raise ParseError("Nothing is ordered against null. To test for no value, write $eq or $ne.")
-            as_text = is_ordered_as_text(value, attribute.field)
+            as_text = is_ordered_as_text(value, attribute.field) and not looks_relative(
+                value, attribute.field, operator
+            )
             return self._on_values(attribute, BY_METHOD["as_text", operator].name if as_text else operator, value)
         if attribute.holds == "value" and not attribute.through:
             return self._on_whole(attribute, operator, value)

@@ -59,8 +59,9 @@ class Reader:
     def compare(self, path: Path, operator: Operator, value: Any) -> Filter:
         """An equality or an ordering. On a list it tests the elements, and a bound that is no date orders text."""
         field = self.field(path)
-        is_text = field is None or (field.element or field).untyped or (field.element or field).kind == "str"
-        if operator in ORDERINGS and is_text and isinstance(value, str) and read_instant(value) is None:
+        may_hold_text = field is None or (field.element or field).untyped or (field.element or field).kind == "str"
+        is_text = may_hold_text and isinstance(value, str) and read_instant(value) is None
+        if operator in ORDERINGS and is_text and not self.context.is_meant_as_date(value, field):
             operator = BY_METHOD["as_text", operator].name
         return read_comparison(path, operator, value, self.lists.holds(path, field), self.context, self.root)
 

@@ -157,7 +157,7 @@ class _Reader:
         given = [self._given(word, attribute, "between" if operator == "TO" else operator) for word in words]
         if operator in _EQUALITY:
             values = [_value(one, kind) if isinstance(one, Word) else one for one in given]
-            is_listed = operator.endswith("IN") and not (words and words[0].is_whole_list)
+            is_listed = operator.endswith("IN") and not (words and words[0].form == "list parameter")
             return some_value((_EQUALITY[operator], values if is_listed else values[0]))
         if operator == _NO_ELEMENTS:
             return whole("is empty", True)
@@ -174,6 +174,8 @@ class _Reader:
         if operator in _TEXT_TESTS:
             return some_value((_TEXT_TESTS[operator], _text(given[0])))
         signs = (">=", "<=") if operator == "TO" else (operator,)
+        if any(self._context.is_meant_as_date(_text(one), attribute.field) for one in given):
+            kind = "instant"
         return any_of(*[some_value(*tests) for tests in _orderings(signs, given, kind)])
 
     def _empty_values(self, attribute: Attribute) -> list[object]:
@@ -201,14 +203,18 @@ class _Reader:
 
     def _given(self, word: Word, attribute: Attribute, operator: str) -> object:
         """The value of a parameter or a relative date, or else the word itself, which only its field can read."""
-        if word.is_parameter:
+        if word.form in ("parameter", "list parameter"):
             return self._context.parameter(word.text)
+        if word.form == "relative":
+            return self._context.relative(word.text, attribute.field, operator)
         value = self._context.resolved(word.text, attribute.path, attribute.field, operator)
         return word if isinstance(value, str) else value
 
     def _number(self, word: Word) -> Any:
-        number = self._context.parameter(word.text) if word.is_parameter else read_number(word.text)
-        if word.is_parameter and (isinstance(number, bool) or not isinstance(number, int | float)):
+        if word.form != "parameter":
+            return read_number(word.text)
+        number = self._context.parameter(word.text)
+        if isinstance(number, bool) or not isinstance(number, int | float):
             raise ParseError(f"The parameter {quote(word.text)} must be a number, not {quote(number)}.")
         return number
 
@@ -221,7 +227,7 @@ def _kind(attribute: Attribute) -> Stored:
 
 def _value(word: Word, kind: Stored) -> Scalar:
     """The value that `word` stands for. Meilisearch itself tries each word both as a number and as text."""
-    is_bare = kind == "unknown" and not word.quoted
+    is_bare = kind == "unknown" and word.form == "bare"
     if (is_bare or kind == "bool") and word.text.lower() in _BOOLS:
         return _BOOLS[word.text.lower()]
     is_number = kind in ("int", "float") or (is_bare and not _has_leading_zero(word.text))

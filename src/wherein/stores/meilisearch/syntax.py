@@ -52,11 +52,8 @@ class Word(NamedTuple):
     """A name or a value, with its escapes read."""
 
     text: str
-    quoted: bool
-    is_parameter: bool = False
-    """It was written `$name`, and `text` is the name."""
-    is_whole_list: bool = False
-    """It is the parameter of `IN $name`."""
+    form: Literal["bare", "quoted", "relative", "parameter", "list parameter"]
+    """A parameter's `text` is its name. The "list parameter" is that of `IN $name`."""
 
 
 class Clause(NamedTuple):
@@ -200,7 +197,7 @@ class _Expression:
 
     def _range(self) -> list[Word]:
         first = self._next
-        if first.kind in ("word", "quoted", "parameter"):
+        if first.kind in ("word", "quoted", "parameter", "relative"):
             low = self._value()
             if self._take("TO"):
                 return [low, self._value()]
@@ -210,7 +207,7 @@ class _Expression:
 
     def _list(self) -> list[Word]:
         if self._next.kind == "parameter":
-            return [self._value()._replace(is_whole_list=True)]
+            return [self._value()._replace(form="list parameter")]
         self._require("[", "a list in [ and ]")
         values = []
         while not self._take("]"):
@@ -248,17 +245,18 @@ class _Expression:
 
     def _value(self) -> Word:
         self._budget.spend(1, 0)
-        if self._next.kind != "parameter":
+        kind, text, _ = self._next
+        if kind not in ("parameter", "relative"):
             return self._word("a value")
-        name, self._next = self._next.text[1:], next(self._tokens)
-        return Word(name, False, is_parameter=True)
+        self._next = next(self._tokens)
+        return Word(text[1:], "parameter") if kind == "parameter" else Word(text, "relative")
 
     def _word(self, wanted: str) -> Word:
         kind, text, _ = self._next
         if kind not in ("word", "quoted"):
             advice = "To test for null, write IS NULL." if text == "NULL" else "If it is meant as text, quote it."
             raise self._expected(wanted, advice)
-        word = Word(read_quoted(text), True) if kind == "quoted" else Word(text, False)
+        word = Word(read_quoted(text), "quoted") if kind == "quoted" else Word(text, "bare")
         self._next = next(self._tokens)
         return word
 

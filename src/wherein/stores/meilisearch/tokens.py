@@ -24,7 +24,7 @@ _TOKEN = re.compile(
 class Token(NamedTuple):
     """One piece of an expression, as it was written."""
 
-    kind: Literal["word", "quoted", "parameter", "sign", "end"]
+    kind: Literal["word", "quoted", "parameter", "relative", "sign", "end"]
     """Keywords count as signs, and so does whatever is neither a name nor a value."""
     text: str
     column: int
@@ -37,7 +37,9 @@ def tokens(text: str) -> Iterator[Token]:
         assert kind is not None
         written, column = found[kind], found.start(kind) + 1
         is_sign = kind == "word" and (written in KEYWORDS or not (written.isascii() or all(map(_in_word, written))))
-        kind = "word" if kind == "relative" else "sign" if is_sign else kind
+        # To Meilisearch `now-7d` is a word, which may be text. `now + 1d` can only be a date.
+        is_word = kind == "relative" and " " not in written and "+" not in written
+        kind = "word" if is_word else "sign" if is_sign else kind
         yield Token(kind, written, column)  # type: ignore[arg-type]
 
 
