@@ -134,7 +134,7 @@ def is_null(name):
         (int | str, "a", "a.real"),
         ("NeverDefined", "a", "a.b"),
         (Point, "a", "a.x"),
-        (dict[str, int], "a.b.c", "b"),
+        (dict[str, int], "a.b", "b"),
         (Mapping[str, Cat] | str, "a.b.lives", "a.b.secret"),
         (Cat | Dog, "a.tricks", "a.secret"),
         (dict[str, Any], "a.b.c.d", "b"),
