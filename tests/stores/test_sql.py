@@ -5,13 +5,13 @@ import math
 import sqlite3
 from contextlib import closing
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 import psycopg
 import pytest
 
 from tests.engines import duckdb as duckdb_engine
-from wherein import EVERYTHING, NOTHING, F, FilterError, UnsupportedError, any_of, matches
+from wherein import EVERYTHING, NOTHING, F, FilterError, Layout, UnsupportedError, any_of, matches
 from wherein.stores import clickhouse, duckdb, postgres, sqlite
 from wherein.tree.folding import fold
 
@@ -280,3 +280,22 @@ def test_duckdb_refuses_more_levels_of_any_than_it_can_plan():
 def test_a_column_name_with_nul_is_refused(store):
     with pytest.raises(UnsupportedError, match=r"cannot name a column with NUL: F\['a\\x00'\] == 1\. Rename"):
         store.compile(F["a\0"] == 1, column=None)
+
+
+def test_a_layout_names_a_mappings_empty_key(database):
+    class Labelled(TypedDict):
+        labels: dict[str, str]
+        scores: dict[str, int]
+        groups: dict[str, list[str]]
+
+    layout = Layout(Labelled, database.store.__name__.rpartition(".")[2])
+    documents = [
+        {"labels": {key: text}, "scores": {key: len(text)}, "groups": {key: [text]}}
+        for key, text in product(["", "a", "*"], ["x", "yy"])
+    ]
+    database.store_documents(map(layout.encode, documents))
+    label, score, group = F.labels[""], F.scores[""], F.groups[""]
+    tests = [label == "x", label == None, label.in_(["x", "yy"]), label.startswith("y"), score > 1, group.contains("x")]
+    for f in [*tests, group.any(lambda e: e != "x"), *(~test for test in tests)]:
+        expected = [row for row, document in enumerate(documents) if matches(f, document)]
+        assert database._replace(store=layout).rows(f) == expected, f

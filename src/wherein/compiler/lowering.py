@@ -67,6 +67,7 @@ def lower(
     push_negations: bool = True,
     lone_surrogates: bool = False,
     boxes: bool = False,
+    empty_keys: bool = False,
 ) -> Condition:
     """`f` as a `Condition`. `store` is the name that refusals give.
 
@@ -74,10 +75,11 @@ def lower(
     `push_negations`: turn it off if the store has an exact NOT over groups.
     `lone_surrogates`: such text cannot be sent to an engine, so it is refused unless this is set.
     `boxes`: keep `in box` as one test, for a geo index. Otherwise it becomes ranges on `lat` and `lon`.
+    `empty_keys`: the store can name the empty key of a mapping, which is refused otherwise.
     """
     if dates not in (None, "refuse", "text"):
         raise FilterError(f"dates= takes 'refuse' or 'text', not {quote(dates)}.")
-    return _Lowering(store, dates, timestamps, push_negations, lone_surrogates, boxes).condition(as_node(f))
+    return _Lowering(store, dates, timestamps, push_negations, lone_surrogates, boxes, empty_keys).condition(as_node(f))
 
 
 def join(like: type[All | Either | And | Or], conditions: list[Condition]) -> Condition:
@@ -134,6 +136,7 @@ class _Lowering:
     _push: bool
     _lone_surrogates: bool
     _boxes: bool
+    _empty_keys: bool
     _in_scalars: bool = False
     _parent_list: Path = ()
     _names: NameBudget | None = None
@@ -142,7 +145,7 @@ class _Lowering:
         return push_down(f, False, self._test, join, None if self._push else self._negated)
 
     def _test(self, leaf: FilterLeaf, negated: bool, written: Any) -> Condition:
-        if "" in leaf.path:
+        if "" in leaf.path and not self._empty_keys:
             raise refusal(self._store, "name an empty key", leaf, "Use layout_for, with the mapping in the model.")
         test = self._comparison(leaf, written) if isinstance(leaf, Comparison) else self._any(leaf)
         return self._negated(test) if negated else test

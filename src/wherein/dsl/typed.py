@@ -198,7 +198,12 @@ class OpenField(Untyped):
 
     def __getitem__(self, name: str | tuple[str, ...]) -> Any:
         if type(name) is str and self._type.has_whole_keys:
-            return self._child(name if self._path else to_path((name,))[0])
+            entry = self.__dict__.get(cached := f"[{name}]")
+            return (
+                self._remember(cached, self._child(name if self._path else to_path((name,))[0]))
+                if entry is None
+                else entry
+            )
         key, *rest = ("",) if name == "" and self._path else self._type.path_of(name)
         child = self._child(key if self._type.below(key) else self._stored_name(key))
         if not rest:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from enum import Enum
+from functools import lru_cache
 from typing import Literal, get_args
 
 from wherein.errors import FieldError, MisuseError, quote, shorten, suggest
@@ -50,6 +51,7 @@ def field_kind(field: Type) -> FieldKind:
     return "text" if field.kind == "str" and _written_as_a(field, str) else "other scalar"
 
 
+@lru_cache(maxsize=4096)
 def operators_for(field: Type) -> tuple[str, ...]:
     """The operators that a field offers. On a list of objects or an object, equality is with null only."""
     if is_partial(field):

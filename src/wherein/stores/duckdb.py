@@ -58,7 +58,7 @@ def compile(
 def _compile_for_layout(
     f: Filter, fields: Fields, *, column: str = "payload", table: Table = None
 ) -> tuple[str, list[Any]]:
-    return _where(lower(f, _STORE), json_column(column), table, trusted_types=True)
+    return _where(lower(f, _STORE, empty_keys=True), json_column(column), table, trusted_types=True)
 
 
 def _where(condition: Condition, column: str | None, table: Table, *, trusted_types: bool) -> tuple[str, list[Any]]:

@@ -17,7 +17,7 @@ from wherein.tree.nodes import Filter
 def _compile(
     f: Filter, fields: Fields, *, column: str = "payload", table: Table = None, prefix: str = "f"
 ) -> tuple[str, dict[str, Any]]:
-    return where(lower(f, STORE), json_column(column), table, prefix, trusted_types=True)
+    return where(lower(f, STORE, empty_keys=True), json_column(column), table, prefix, trusted_types=True)
 
 
 def _setup(

@@ -23,7 +23,14 @@ def _compile(
     placeholders: Placeholders = "%s",
     start: int = 1,
 ) -> tuple[LiteralString, list[Any]]:
-    return where(lower(f, STORE, boxes=True), json_column(column), table, placeholders, start, trusted_types=True)
+    return where(
+        lower(f, STORE, boxes=True, empty_keys=True),
+        json_column(column),
+        table,
+        placeholders,
+        start,
+        trusted_types=True,
+    )
 
 
 def _setup(
