@@ -53,6 +53,8 @@ def test_two_lone_surrogates_come_back_as_two():
         ("owner = 'O'Brien'", 9, "put it in double quotes"),
         ("owner = 'the dogs' bowl'", 9, "put it in double quotes"),
         ('owner = "say "hi""', 9, "put it in single quotes"),
+        ("owner = 'it''s'", 9, "put it in double quotes"),
+        ("at > 21 March 2024", 6, "in quotes"),
         ("seats === 5", 7, "Write == or ="),
         ("seats !== 5", 7, "Write !="),
         ("seats in {1, 2}", 10, "square brackets: [1, 2]"),

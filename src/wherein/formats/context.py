@@ -1,10 +1,11 @@
 """One parse's options, and the values that they stand in for: parameters and relative dates."""
 
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any, TypeAlias, TypeGuard
 
-from wherein.errors import FieldError, FilterError, MisuseError, ParseError, quote, suggest
+from wherein.errors import FieldError, FilterError, LimitError, MisuseError, ParseError, quote, suggest
 from wherein.formats.relative_dates import RelativeDay, checked_now, is_relative, is_time_ago, read_relative
 from wherein.schema.types import Type
 from wherein.tree.limits import Budget, Limits
@@ -14,8 +15,8 @@ from wherein.tree.paths import Path
 Params: TypeAlias = Mapping[str, Any]
 
 _ON_INSTANTS = frozenset({*ORDERINGS, "between", "during"})
-_NUMBERS_AND_BOOLS = (int, float, bool)
 _MOST_PARTS = 4
+_IN_WORDS = r"(?i)(?:last|past|previous|this|next|in) "
 
 
 class Context:
@@ -36,8 +37,7 @@ class Context:
 
         Call it once, on what the sender wrote: a parameter's value must never be resolved in turn.
         """
-        cls = type(written)
-        if cls in _NUMBERS_AND_BOOLS or (cls is str and self.now is None):
+        if self.now is None and self.params is None and type(written) is not dict:
             return written
         try:
             return self._operand(written, field, operator)
@@ -46,8 +46,7 @@ class Context:
 
     def _operand(self, written: Any, field: Type | None, operator: str) -> Any:
         if isinstance(written, list | tuple):
-            is_plain = self.now is None and self.params is None
-            if len(written) > self.budget.values or (is_plain and dict not in map(type, written)):
+            if len(written) > self.budget.values:
                 return written
             return [self._item(item, field, operator) for item in written]
         if isinstance(written, Mapping) and len(written) <= _MOST_PARTS and not is_parameter(written):
@@ -67,10 +66,13 @@ class Context:
             raise ParseError(f"A parameter is named by a string, as in {{'param': 'user'}}, not by {quote(name)}.")
         self.budget.spend_text(len(name))
         if self.params is None or name not in self.params:
-            known = [known for known in self.params or () if isinstance(known, str)]
-            advice = f"It is not in params=. {suggest(name, known)}" if known else "Pass it in params=."
-            raise ParseError(f"The parameter {quote(name)} has no value.", advice=advice)
+            raise self._missing(name)
         return self.params[name]
+
+    def _missing(self, name: object) -> ParseError:
+        known = [known for known in self.params or () if isinstance(known, str)]
+        advice = f"It is not in params=. {suggest(name, known)}" if known else "Pass it in params=."
+        return ParseError(f"The parameter {quote(name)} has no value.", advice=advice)
 
     def relative(self, text: str, field: Type | None, operator: str) -> date:
         """The value of a relative date. Where only days count, a time is the day that it falls on."""
@@ -91,9 +93,17 @@ class Context:
         return self.now is not None and looks_relative(bound, field, ">")
 
     def explained(self, error: FilterError, value: object, field: Type | None, operator: str) -> FilterError:
-        """`error`, with the reason why `value` was not read as the relative date that it looks like."""
-        if not isinstance(value, str) or not looks_relative(value, field, operator):
+        """`error` about `value`, or a better one if `value` is meant as a parameter or a relative date."""
+        if self.params is None and not isinstance(error, LimitError):
+            for item in filter(is_parameter, value if isinstance(value, list | tuple) else [value]):
+                return self._missing(item["param"])
+        if not isinstance(value, str) or not _expects_an_instant(field, operator):
             return error
+        if not is_relative(value):
+            is_in_words = self.now is not None and re.match(_IN_WORDS, value) is not None
+            return (
+                type(error)(f"{error.for_client} Or write 'today', 'now - 7d' or the like.") if is_in_words else error
+            )
         if self.now is None:
             advice = "To read relative dates, pass now=."
         elif is_time_ago(value) and not self.coerce:

@@ -146,7 +146,7 @@ class DictReader:
             raise _wrong_keys(d, _COMPARISON_KEYS)
         name, operator, value = d["field"], d["operator"], d["value"]
         if type(operator) is not str or operator not in IN_SPEC:
-            operator = self._respelled(operator, COMPARISON_NAMES, lambda: self._named_field(name, holder, top))
+            operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, top))
         self._budget.spend_node(depth)
         key = "field"
         try:

@@ -37,7 +37,8 @@ _TOKEN = r"""(?xs) [\s\u200b\u2060\ufeff]*+ (?:
         | [\u2018\u2019][^'\u2018\u2019]*+['\u2018\u2019] ) )
   | (?P<date> (?: [0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2} | [0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2,4} )
         (?:(?:[Tt]|[ ](?=[0-9]{1,2}:))[0-9:.]++(?:[Zz]|[-+ ][0-9][0-9:]*+)?+)?+ (?![\w.]) )
-  | (?P<relative> RELATIVE (?: (?: \s*+[-+\u2212]\s*+ | [ ] ) [0-9][\w.]*+ (?:(?<=[0-9])[ ][A-Za-z]++)?+ )++ )
+  | (?P<relative> RELATIVE (?: (?: \s*+[-+\u2212]\s*+ | [ ] ) [0-9][\w.]*+
+        (?:(?<=[0-9])[ ](?!(?i:and|or)\b)[A-Za-z]++)?+ )++ )
   | (?P<parameter> \$ NAME )
   | (?P<number> [-+\u2212]?+ \.?+ [0-9] (?:[eE][-+]|[\w.])*+ )
   | (?P<name> NAME )
@@ -50,8 +51,8 @@ _ESCAPE = (
     rf"(?s)\\(?:(?P<pair>{_SURROGATE_PAIR})|"
     r"x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)[0-9a-fA-F]{4}|.)"
 )
-# What follows a string that a quote inside it has ended early, as in 'O'Brien' or 'the dogs' bowl'.
-_REST_OF_A_STRING = r"""(?: (?=[\w ]++['"]))?(?!(?i:and|or|in|not)\b)\w"""
+# What follows a string that a quote inside it has ended early, as in 'O'Brien', 'it''s' or 'the dogs' bowl'.
+_REST_OF_A_STRING = r"""(?<=')'|(?<=")"|(?: (?=[\w ]++['"]))?(?!(?i:and|or|in|not)\b)\w"""
 
 
 class Token(NamedTuple):
@@ -166,7 +167,7 @@ def _never_closed(opening: str, rest: str) -> ParseError:
 def _ended_early(written: str) -> ParseError:
     advice = 'put it in double quotes, as in "O\'Brien"' if written[-1] == "'" else "put it in single quotes"
     return ParseError(
-        f"The text {shorten(written)} ends at its second quote, and a word follows. If that quote or apostrophe is "
+        f"The text {shorten(written)} ends at its second quote, and more follows. If that quote or apostrophe is "
         f"part of the text, {advice}, or write a backslash before the quote. Otherwise 'and' or 'or' is needed."
     )
 

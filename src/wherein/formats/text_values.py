@@ -91,6 +91,8 @@ class ValueReader(TokenStream):
         match token.kind:
             case "string":
                 return context.resolved(token.value, field._path, declared, method)
+            case "number" if held and held.kind == "instant" and self._is_followed_by_a_word(token):
+                raise ParseError('Put a date that holds spaces in quotes, as in "21 March 2024".')
             case "number" if context.coerce and held is not None and _loses_its_spelling(written, held):
                 return written
             case "parameter":
@@ -101,6 +103,10 @@ class ValueReader(TokenStream):
             case "relative" | "name" if not token.meaning:
                 return context.relative(written, declared, method)
         return token.value
+
+    def _is_followed_by_a_word(self, token: Token) -> bool:
+        after = self.next
+        return after.kind == "name" and not after.meaning and after.start == token.start + len(token.written) + 1
 
 
 def is_relative_word(token: Token) -> bool:

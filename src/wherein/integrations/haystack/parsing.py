@@ -109,7 +109,7 @@ class _IntegrationReader(_Reader):
         if not (top and len(d) == 3 and "value" in d and isinstance(name, str) and isinstance(operator, str)):
             return super()._comparison(d, depth, holder, top)
         if operator not in self.own_operators and operator not in IN_SPEC:
-            operator = self._respelled(operator, COMPARISON_NAMES, lambda: self._named_field(name, holder, top))
+            operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, top))
             if operator not in self.own_operators and operator not in IN_SPEC:
                 return super()._comparison(d, depth, holder, top)
         if (
