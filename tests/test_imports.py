@@ -21,6 +21,7 @@ LAYERS = [
     "compiler",
     "stores",
     "layouts",
+    "backend",
     "integrations",
     "testing",
     "typing",

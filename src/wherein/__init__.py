@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from wherein.formats.mongo import from_mongo
     from wherein.formats.text_parser import from_text
     from wherein.formats.text_writer import to_text
-    from wherein.layouts.layout import Layout
+    from wherein.layouts.flat_keys import unflatten
+    from wherein.layouts.layout import Layout, layout_for
     from wherein.memory.explanations import explain
     from wherein.stores.split import split
     from wherein.stores.tool_schema import tool_schema
@@ -32,6 +33,8 @@ else:
     # A program that only builds and reads dicts never needs these, so `import wherein` does not load them.
     _LOADED_ON_USE = {
         "Layout": "layouts.layout",
+        "layout_for": "layouts.layout",
+        "unflatten": "layouts.flat_keys",
         "explain": "memory.explanations",
         "from_mongo": "formats.mongo",
         "from_text": "formats.text_parser",
@@ -84,6 +87,7 @@ __all__ = [
     "from_text",
     "is_null",
     "json_schema",
+    "layout_for",
     "matches",
     "none_of",
     "paths",
@@ -93,4 +97,5 @@ __all__ = [
     "split",
     "to_text",
     "tool_schema",
+    "unflatten",
 ]

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from tests.layouts import catalogue
-from wherein import EVERYTHING, Layout, UnsupportedError, predicate, split
+from wherein import EVERYTHING, UnsupportedError, layout_for, predicate, split
 from wherein.stores import NAMES
 
 RANDOM = Random(7)
@@ -44,13 +44,15 @@ def without_nulls(value):
     return [*map(without_nulls, value)] if isinstance(value, list) else value
 
 
-@pytest.fixture(params=NAMES)
+@pytest.fixture(params=[(name, format) for name in NAMES for format in (1, 2)], ids=str)
 def layout(request):
-    return Layout(catalogue.Item, request.param, **catalogue.OPTIONS)
+    store, format = request.param
+    return layout_for(catalogue.Item, store, format=format, **catalogue.OPTIONS)
 
 
 def test_a_rewritten_filter_selects_the_stored_forms_of_the_same_documents(layout):
     stored = [nested(layout.encode(document)) for document in DOCUMENTS]
+    meant = [layout.decode(layout.encode(document)) for document in DOCUMENTS]
     answered = 0
     for f in filters():
         try:
@@ -58,13 +60,15 @@ def test_a_rewritten_filter_selects_the_stored_forms_of_the_same_documents(layou
         except UnsupportedError:
             continue
         answered += 1
-        assert rows(rewritten, stored) == rows(f), f"{f} became {rewritten}"
+        assert rows(rewritten, stored) == rows(f, meant), f"{f} became {rewritten}"
     assert answered > len(filters()) * 0.5
 
 
 def test_decoding_gives_the_document_back(layout):
     for document in DOCUMENTS:
         stored = json.loads(json.dumps(layout.encode(document)))
+        if layout.manifest["format"] == 2 and document["maker"] is not None:
+            document = document | {"maker": {"codes": []} | document["maker"]}
         assert without_nulls(layout.decode(stored)) == without_nulls(document)
         assert layout.encode(layout.decode(stored)) == stored
 

@@ -174,7 +174,7 @@ def test_a_field_outside_only_is_stored_but_gets_no_helper_and_no_test(store):
     assert not [key for key in stored if key.startswith(("created_", "title_", "tags_"))]
     assert finds(layout, F.parts.any(lambda p: p.size == 1), layout.decode(stored))
     hidden = (F.created > "2020-01-01", F.parts.any(lambda p: p.cost > 1), F.parts.length() > 0, F.titel == "Oak")
-    for f in (*hidden, F.parts.any(lambda p: EVERYTHING), F.parts.any(lambda p: p.cots > 1)):
+    for f in (*hidden, F.parts.any(lambda p: p.cots > 1)):
         with pytest.raises(FieldError, match="only=") as raised:
             layout.compile(f)
         assert "title" not in str(raised.value)

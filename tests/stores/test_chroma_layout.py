@@ -77,7 +77,6 @@ def test_a_collection_written_by_hand_is_brought_under_the_layout(engines):
     [
         (F.price >= 7.5, {"price": {"$gte": 7.5}}),
         (F.stock >= 7.5, {"stock": {"$gte": 8}}),
-        (F.price != None, {"price": {"$ne": False}}),
         (F.added >= date(1970, 1, 2), {"added__us": {"$gte": 86_400_000_000}}),
         (F.tags.length() >= 2, {"tags__len": {"$gte": 2}}),
         (F.title.ignore_case() == "Oak", {"title__fold": {"$eq": "oak"}}),

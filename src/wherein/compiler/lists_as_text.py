@@ -9,7 +9,7 @@ from wherein.tree.nodes import Comparison, Filter
 
 
 def holds_only_text_lists(field: StoredField) -> bool:
-    """`Storage.holds` for such a store."""
+    """`Store.holds` for such a store."""
     return not field.many or (field.kind in ("str", "instant") and not field.null_elements)
 
 

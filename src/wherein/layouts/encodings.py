@@ -1,21 +1,19 @@
-"""The helper keys that several stores need. What they write is a stored format: see `plan.FORMAT`."""
+"""The helper keys that several stores need. What they write is a stored format."""
 
+from collections.abc import Callable
+from functools import partial
 from hashlib import sha256
-from typing import Any, assert_never
+from typing import Any
 
 from wherein.compiler.numbers import exact_int, int_bound
-from wherein.compiler.storage import COLUMN, Encoding, EncodingName, Storage, StoredField
+from wherein.compiler.storage import COLUMN, ENTRIES, Encoding, EncodingName, Store, StoredField
 from wherein.layouts.summaries import GREATEST, LEAST, PREFIXES, SUFFIXES
 from wherein.tree.building import comparison
 from wherein.tree.folding import fold
 from wherein.tree.hints import Hint
-from wherein.tree.instants import read_instant
+from wherein.tree.instants import microseconds_of, read_instant
 from wherein.tree.nodes import EVERYTHING, NOTHING, Comparison, Filter
 from wherein.tree.operators import Operator
-
-GAP = "gap"
-"""The tag of the flag that one of the objects in a list has null in a field."""
-SHARED_TAGS = ("set", "len", COLUMN, GAP, "us", "fold", "key")
 
 PLAIN_TEXT_TESTS: dict[Operator, Operator] = {
     "ignore case in": "text in",
@@ -26,61 +24,29 @@ PLAIN_TEXT_TESTS: dict[Operator, Operator] = {
 """What each test that ignores case becomes on folded text."""
 
 
-def encodings_of(storage: Storage) -> list[Encoding]:
-    """The store's encodings, with names looked up. Columns are not among them: they are fields of their own."""
-    found = ([entry] if isinstance(entry, Encoding) else _named(entry, storage) for entry in storage.encodings)
+def encodings_of(store: Store, format: int) -> list[Encoding]:
+    """The store's encodings, with names looked up. Markers and columns are not among them: slots make those."""
+    named: dict[EncodingName, list[Encoding]] = {
+        "length": [_LENGTH],
+        "instant": [_INSTANT],
+        "extremes": [LEAST, GREATEST],
+        "folded": [_FOLDED],
+        "prefixes": [PREFIXES],
+        "suffixes": [SUFFIXES],
+        "digest": [_digest_encoding(partial(digest, format=format))],
+    }
+    found = ([entry] if isinstance(entry, Encoding) else named.get(entry, []) for entry in store.encodings)
     return [encoding for encodings in found for encoding in encodings]
 
 
-def _named(name: EncodingName, storage: Storage) -> list[Encoding]:
-    match name:
-        case "presence":
-            return [_presence(storage)]
-        case "length":
-            return [_LENGTH]
-        case "columns":
-            return []
-        case "instant":
-            return [_INSTANT]
-        case "extremes":
-            return [LEAST, GREATEST]
-        case "folded":
-            return [_FOLDED]
-        case "prefixes":
-            return [PREFIXES]
-        case "suffixes":
-            return [SUFFIXES]
-        case "digest":
-            return [_DIGEST]
-    assert_never(name)
-
-
-def is_held(field: StoredField, storage: Storage) -> bool:
-    """Whether the store has a key for this field. A flat store has none for an object, only for what is in it."""
-    if storage.flat_key and (field.kind in ("object", "unknown") or any("." in key for key in field.path)):
-        return False
-    return storage.holds(field)
-
-
-def digest(text: str) -> str:
-    """32 hex digits that stand for `text`."""
-    return sha256(text.encode(errors="surrogatepass")).hexdigest()[:32]
+def digest(text: str, format: int = 2) -> str:
+    """32 characters that stand for `text`. In format 2 the first is a letter, so that no engine reads a number."""
+    digits = sha256(text.encode(errors="surrogatepass")).hexdigest()
+    return digits[:32] if format == 1 else f"h{digits[:31]}"
 
 
 def _like(test: Comparison, operator: Operator, value: Any) -> Filter:
     return comparison(test.path, operator, value, None)
-
-
-def _presence(storage: Storage) -> Encoding:
-    def holds(field: StoredField) -> Hint | None:
-        is_opaque = not is_held(field, storage) or (field.kind == "unknown" and not storage.any_json)
-        needed = is_opaque or storage.marks_null(field) or (field.many and not storage.takes_empty_lists)
-        return Hint("bool") if needed and field.nullable and field.source is None else None
-
-    def rewrite(test: Comparison, field: StoredField) -> Filter | None:
-        return ~_like(test, "in", (True,)) if test.value is None else None
-
-    return Encoding(tag="set", holds=holds, write=lambda value: True, for_null=False, rewrite=rewrite)
 
 
 def _test_length(test: Comparison, field: StoredField) -> Filter | None:
@@ -137,7 +103,7 @@ def _test_microseconds(test: Comparison, field: StoredField) -> Filter | None:
 _INSTANT = Encoding(
     tag="us",
     holds=lambda field: Hint("int", field.many) if field.kind == "instant" else None,
-    write=read_instant,
+    write=microseconds_of,
     rewrite=_test_microseconds,
     each=True,
     supersedes=True,
@@ -161,18 +127,15 @@ _FOLDED = Encoding(
 )
 
 
-def _test_digest(test: Comparison, field: StoredField) -> Filter | None:
-    if test.operator not in ("in", "text in", "contains any", "==") or not isinstance(test.value, tuple):
-        return None
-    digests = tuple(digest(text) if isinstance(text, str) else text for text in test.value)
-    return _like(test, "in" if test.operator == "text in" else test.operator, digests)
+def _digest_encoding(digest: Callable[[str], str]) -> Encoding:
+    def holds(field: StoredField) -> Hint | None:
+        is_users_text = field.tag in (None, COLUMN, ENTRIES, _FOLDED.tag, PREFIXES.tag, SUFFIXES.tag)
+        return Hint("str", field.many) if field.kind == "str" and is_users_text else None
 
+    def rewrite(test: Comparison, field: StoredField) -> Filter | None:
+        if test.operator not in ("in", "text in", "contains any", "==") or not isinstance(test.value, tuple):
+            return None
+        digests = tuple(digest(text) if isinstance(text, str) else text for text in test.value)
+        return _like(test, "in" if test.operator == "text in" else test.operator, digests)
 
-_DIGESTED = (None, COLUMN, _FOLDED.tag, PREFIXES.tag, SUFFIXES.tag)
-_DIGEST = Encoding(
-    tag="key",
-    holds=lambda field: Hint("str", field.many) if field.kind == "str" and field.tag in _DIGESTED else None,
-    write=digest,
-    rewrite=_test_digest,
-    each=True,
-)
+    return Encoding(tag="key", holds=holds, write=digest, rewrite=rewrite, each=True)

@@ -1,53 +1,71 @@
 """The public face of a layout."""
 
-import inspect
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial
-from typing import Any, Generic, TypeVar
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from functools import cached_property, partial
+from typing import Any, Generic, Literal, TypeVar
 
-from wherein.compiler.storage import STAMP, Storage
-from wherein.errors import FilterError, UnsupportedError, quote, suggest
-from wherein.layouts.checking import checked
-from wherein.layouts.plan import Plan
-from wherein.layouts.reading import Reader
-from wherein.layouts.restating import restated
-from wherein.layouts.rewriting import rewrite
-from wherein.layouts.writing import write
-from wherein.schema.models import model_of
-from wherein.stores.names import store_module, store_name
-from wherein.tree.nodes import Comparison, Filter
-from wherein.tree.paths import to_paths
+import attrs
+
+from wherein.compiler.negations import FilterLeaf, map_signed, signed
+from wherein.compiler.refusals import CannotExpress, refusal
+from wherein.compiler.storage import STAMP, Fields, Store, StoredField
+from wherein.errors import FieldError, FilterError, UnsupportedError, quote
+from wherein.layouts.check_document import Checks
+from wherein.layouts.check_filter import checked_for_layout, require_fit_for_stale_documents
+from wherein.layouts.check_options import (
+    require_field,
+    require_known,
+    require_resolved,
+    require_text,
+    slot_named,
+    taken_by,
+    unresolved_fields,
+)
+from wherein.layouts.conflicts import conflicts, read_manifest
+from wherein.layouts.decoding import Decoder
+from wherein.layouts.documents import DocumentSlots
+from wherein.layouts.patches import Patcher
+from wherein.layouts.refusal_messages import restated
+from wherein.layouts.roots import fields_under, filter_under, root_path
+from wherein.layouts.slots.context import Extra, Options
+from wherein.schema.loading import loader
+from wherein.schema.models import root_type
+from wherein.schema.types import Union
+from wherein.stores.names import is_known_by_name, store_of
+from wherein.tree.nodes import Comparison, Filter, leaves
+from wherein.tree.paths import Path, label, to_path, to_paths
 
 Document = TypeVar("Document")
+Stored = Mapping[str, Any] | str | bytes | None
+Manifest = Mapping[str, Any] | str
 
 
 class Layout(Generic[Document]):
     """Writes a model's documents for one store, and compiles filters that are exact and lean on them.
 
-    `only` names the fields that filters may use. `ignore_case` names the text fields that get a folded copy.
-    `prefixes` and `suffixes` name the text fields for `startswith` and `endswith`, where the store lacks that test.
-    `options` are the store's own, such as `column=`.
+    Make one with `layout_for`, which describes the options. `Layout(...)` itself writes format 1.
 
     >>> from dataclasses import dataclass
     >>> from datetime import date
-    >>> from wherein import Layout, fields
+    >>> from wherein import fields, layout_for
     >>> @dataclass
     ... class Post:
     ...     day: date
-    >>> posts = Layout(Post, "chroma")
+    >>> posts = layout_for(Post, "chroma")
     >>> stored = posts.encode(Post(date(1970, 1, 2)))
     >>> stored["day"], stored["day__us"]
     ('1970-01-02', 86400000000)
     >>> posts.compile(fields(Post).day >= date(1970, 1, 2))
     {'day__us': {'$gte': 86400000000}}
-    >>> posts.decode(stored)
-    {'day': '1970-01-02'}
+    >>> posts.load(stored)
+    Post(day=datetime.date(1970, 1, 2))
     """
 
     def __init__(
         self,
         model: type[Document],
-        store: str,
+        store: str | Store,
         *,
         only: Iterable[Any] | None = None,
         ignore_case: Iterable[Any] = (),
@@ -55,87 +73,300 @@ class Layout(Generic[Document]):
         suffixes: Iterable[Any] = (),
         **options: Any,
     ) -> None:
-        self.model = model
+        if options.pop("format", 1) != 1:
+            raise FilterError("Layout(...) writes format 1. For format 2, call layout_for.")
+        texts: dict[str, Any] = {"ignore_case": ignore_case, "prefixes": prefixes, "suffixes": suffixes}
+        self._configure(model, store, format=1, only=only, **texts, **options)
+
+    def _configure(
+        self,
+        model: Any,
+        store: str | Store,
+        *,
+        only: Iterable[Any] | None = None,
+        ignore_case: Iterable[Any] = (),
+        prefixes: Iterable[Any] = (),
+        suffixes: Iterable[Any] = (),
+        format: int = 2,
+        extra: Extra | None = None,
+        previous: Iterable[Manifest] = (),
+        root: str | None = None,
+        hosted: bool = False,
+        foreign_keys: Iterable[str] = (),
+        unresolved: tuple[tuple[str, str], ...] | None = None,
+        **store_options: Any,
+    ) -> None:
+        """Do the work of `layout_for`. `foreign_keys` are a framework's own, which pass through as they are."""
+        self.model: type[Document] = model
         """The class that describes the documents."""
-        self.store = store_name(store)
-        """The store's name, one of `stores.NAMES`."""
-        storage: Storage = store_module(store).STORAGE
-        _require_known(options, storage.title, Layout.__init__, storage.compile, storage.setup, storage.variant)
-        if storage.variant is not None:
-            storage = storage.variant(**_taken_by(storage.variant, options))
-        self._options = options
-        texts = {"ignore_case": to_paths(ignore_case), "prefixes": to_paths(prefixes), "suffixes": to_paths(suffixes)}
-        self._plan = Plan(model_of(model), storage, None if only is None else to_paths(only), texts)
-        self._reader = Reader(self._plan)
+        self._base_store = base = store_of(store)
+        self.store = base.name
+        """The store's name."""
+        require_known(store_options, base.title, layout_for, base.compile_stored, base.setup, base.variant)
+        self._type = root_type(model)
+        _require_choices(format, extra, hosted, is_union=isinstance(self._type, Union))
+        if format == 2:
+            require_resolved(self._type)
+        if unresolved is None:
+            unresolved = tuple((f.declared.owner.__name__, f.stored) for _, f in unresolved_fields(self._type))
+        named = {"ignore_case": ignore_case, "prefixes": prefixes, "suffixes": suffixes}
+        self._options = Options(
+            format=format,
+            only=None if only is None else to_paths(only),
+            texts={option: to_paths(fields) for option, fields in named.items()},
+            extra=extra,
+            foreign_keys=tuple(foreign_keys),
+            unresolved=unresolved,
+        )
+        self._store_options, self._hosted = store_options, hosted
+        self._slots = self._checked_slots(self._options)
+        self._store = self._slots.store
+        self._root = root_path(root, self._store)
+        self._fields_by_root: dict[tuple[Path, tuple[str, ...]], Fields] = {}
+        self._store.check_fields(self._fields((), self._options.foreign_keys))
+        self._previous = self._compatible(previous)
+        self._stamps = tuple(dict.fromkeys([self._slots.stamp, *(manifest["stamp"] for manifest in self._previous)]))
+        self._checks = Checks(self._type, self._slots.context)
+
+    def _slots_for(self, options: Options) -> DocumentSlots:
+        store = self._base_store
+        if store.variant is not None:
+            offered = self._store_options | {"format": options.format, "hosted": self._hosted}
+            store = store.variant(**taken_by(store.variant, offered))
+        return DocumentSlots(self._type, store, options)
+
+    def _checked_slots(self, options: Options) -> DocumentSlots:
+        for path in options.only or ():
+            require_field(self._type, path, "only")
+        slots = self._slots_for(options)
+        for option, paths in options.texts.items():
+            for path in paths:
+                require_text(slots, path, option)
+        for key in set(options.foreign_keys).intersection(slots.fields.extras.taken):
+            raise FieldError(
+                f"The framework keeps its own {quote(key)} beside the fields. Store yours under another name."
+            )
+        return slots
+
+    def _compatible(self, previous: Iterable[Manifest]) -> list[dict[str, Any]]:
+        manifests = [*map(read_manifest, [previous] if isinstance(previous, Mapping | str) else previous)]
+        for manifest in manifests:
+            if found := self.conflicts(manifest):
+                raise FieldError(f"The documents stamped {manifest['stamp']} need a migration. {' '.join(found)}")
+        return manifests
 
     @property
-    def stale(self) -> Filter:
-        """The filter for the stored documents that this layout did not write. `compile` takes it."""
-        return Comparison((STAMP,), "!=", self._plan.stamp)
+    def stale(self) -> Filter[Document]:
+        """The filter for the stored documents that neither this layout nor one in `previous=` wrote."""
+        stamps = self._stamps
+        return Comparison((STAMP,), "!=", stamps[0]) if len(stamps) == 1 else Comparison((STAMP,), "not in", stamps)
 
     @property
     def helper_keys(self) -> list[str]:
         """The keys that `encode` adds at the top of a document, to keep them out of text that is shown or embedded."""
-        plan = self._plan
-        added = [field for field in plan.fields.values() if field.tag is not None and field.path in plan.held]
-        return [plan.key(field) for field in added if plan.storage.flat_key or len(field.path) == 1]
+        added = [field.path for field in self._slots.stored_fields.values() if field.tag is not None]
+        return [".".join(path) for path in added if self._store.flat_key or len(path) == 1]
+
+    @property
+    def manifest(self) -> dict[str, Any]:
+        """Plain JSON that says how documents are stored. Keep it in version control, or beside the collection."""
+        return deepcopy(self._slots.manifest)
+
+    def conflicts(self, manifest: Manifest) -> list[str]:
+        """A sentence for each field on which this layout could misjudge documents written under `manifest`."""
+        return conflicts(read_manifest(manifest), self._slots.manifest)
 
     def encode(self, doc: Document | Mapping[str, Any]) -> dict[str, Any]:
         """The dict to store for an instance, or for a dict with stored names.
 
         A value of the wrong kind, or one that cannot be stored without loss, is a `FieldError` that names the field.
         """
-        return write(checked(doc, self._plan), self._plan)
+        stored = self._slots.write(self._checks.document(doc))
+        if self._store.check_document is not None:
+            self._store.check_document(stored)
+        return stored
 
-    def decode(self, stored: Mapping[str, Any] | str | bytes | None) -> dict[str, Any]:
+    def patch(self, changes: Mapping[str, Any], *, unchanged: Iterable[str] = ()) -> dict[str, Any]:
+        """The stored keys to set on a document, so that these top-level fields get these values.
+
+        Pass them to a call that replaces top-level keys, not to a deep merge. `unchanged` names the computed fields
+        that the changes leave as they are.
+        """
+        stored = self._patcher.keys_for(changes, [unchanged] if isinstance(unchanged, str) else list(unchanged))
+        if self._store.check_document is not None:
+            self._store.check_document(stored)
+        return stored
+
+    @cached_property
+    def _patcher(self) -> Patcher:
+        return Patcher(self._slots, self._checks)
+
+    def decode(self, stored: Stored) -> dict[str, Any]:
         """The document as `dump` gives it, from the stored dict or its JSON text."""
-        return self._reader.read(stored)
+        document: dict[str, Any] = self._decoder.decode(stored)
+        return document
 
-    def rewrite(self, f: Filter) -> Filter:
+    def load(self, stored: Stored) -> Document:
+        """An instance of the model, from the stored dict or its JSON text. Keys that it lacks are passed over."""
+        instance: Document = self._load(self.decode(stored))
+        return instance
+
+    @cached_property
+    def _decoder(self) -> Decoder:
+        in_format_1 = attrs.evolve(self._options, format=1, only_reads=True)
+        return Decoder(self._slots, self._stamps, partial(self._slots_for, in_format_1))
+
+    @cached_property
+    def _load(self) -> Any:
+        return loader(self._type)
+
+    def rewrite(self, f: Filter[Document]) -> Filter:
         """`f` as a filter on the stored documents. It is checked against the model first."""
-        return rewrite(f, self._plan)
+        return _rewritten(self._checked(f), self._slots)
 
-    def compile(self, f: Filter, **options: Any) -> Any:
+    def _checked(self, f: Filter) -> Filter:
+        return checked_for_layout(f, self._slots, self._stamps)
+
+    def compile(self, f: Filter[Document], **options: Any) -> Any:
         """The store's form of `f`. What the store cannot answer is an `UnsupportedError`: see `split`."""
-        storage = self._plan.storage
-        _require_known(options, storage.title, storage.compile)
-        options = _taken_by(storage.compile, self._options) | options
 
-        def compiled(part: Filter, plan: Plan) -> Any:
-            return storage.compile(rewrite(part, plan), plan.stored_fields, **options)
+        def compile_under(part: Filter, others: Options) -> Any:
+            if others is self._options:
+                return self._compile_rewritten(self.rewrite(part), self._root, **options)
+            slots = self._checked_slots(others)
+            return self._compile_for(slots.store, _rewritten(part, slots), slots.stored_fields, options)
 
         try:
-            return compiled(f, self._plan)
+            return self._compile_rewritten(self.rewrite(f), self._root, **options)
         except UnsupportedError as error:
-            raise restated(error, f, compiled, self._plan) from None
+            raise restated(error, self._checked(f), compile_under, self._store, self._options) from None
+
+    def _try_compile(self, f: Filter, **options: Any) -> Any:
+        """`compile`, without the work of rewording a refusal. `split` probes with it."""
+        return self._compile_rewritten(self.rewrite(f), self._root, **options)
+
+    def _compile_rewritten(self, f: Filter, root: Path, text_keys: tuple[str, ...] = (), **options: Any) -> Any:
+        """`text_keys` are keys beside the model's that `f` may test, each a string."""
+        require_known(options, self._store.title, self._store.compile_stored)
+        return self._compile_for(self._store, filter_under(root, f), self._fields(root, text_keys), options)
+
+    def _compile_for(self, store: Store, f: Filter, fields: Fields, options: dict[str, Any]) -> Any:
+        return store.compile_stored(f, fields, **taken_by(store.compile_stored, self._store_options) | options)
+
+    def _fields(self, root: Path, text_keys: tuple[str, ...] = ()) -> Fields:
+        if (root, text_keys) not in self._fields_by_root:
+            texts: Fields = {(key,): StoredField(path=(key,), kind="str", tag="foreign") for key in text_keys}
+            self._fields_by_root[root, text_keys] = fields_under(root, {**self._slots.stored_fields, **texts})
+        return self._fields_by_root[root, text_keys]
 
     def setup(self, index: Iterable[Any] | None = None, **options: Any) -> Any:
         """Plain data that prepares the store, with indexes for the fields named. The default is every usable field."""
-        storage = self._plan.storage
-        _require_known(options, storage.title, storage.setup)
-        indexed = self._plan.indexed(None if index is None else to_paths(index))
-        return storage.setup(self._plan.stored_fields, indexed, **_taken_by(storage.setup, self._options) | options)
+        store, fields = self._store, self._fields(self._root)
+        require_known(options, store.title, store.setup)
+        paths = None if index is None else [slot_named(self._slots, p, "index").field.path for p in to_paths(index)]
+        indexed = [fields[self._root + field.path] for field in self._slots.indexed(paths)]
+        return store.setup(fields, indexed, **taken_by(store.setup, self._store_options) | options)
+
+    def sort_key(self, field: Any, **options: Any) -> str:
+        """The key, or the SQL expression, by which the store sorts or groups a field, as `setup()` indexes it."""
+        store, fields, path = self._store, self._fields(self._root), to_path(field)
+        require_known(options, store.title, store.sort_key)
+        slot = slot_named(self._slots, path, "field").sorted_by()
+        if slot is None or slot.field.origin.path != path:
+            raise UnsupportedError(
+                f"{store.title} has no one key that holds {label(path)} as a single value to sort by."
+            )
+        stored = fields[self._root + self._slots.context.stored_path(slot.field.path)]
+        key: str = store.sort_key(fields, stored, **taken_by(store.sort_key, self._store_options) | options)
+        return key
 
     def __repr__(self) -> str:
-        return f"Layout({self._plan.model.cls.__name__}, {self.store!r})"
+        name = " | ".join(model.cls.__name__ for model in self._type.models)
+        return f"{'Layout' if self._options.format == 1 else 'layout_for'}({name}, {self.store!r})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        options: dict[str, Any] = {"only": self._plan.only, **self._plan.texts, **self._options}
-        return partial(Layout, **options), (self.model, self.store)
+        options, store = self._options, self.store if is_known_by_name(self._base_store) else self._base_store
+        released = {"only": options.only, **options.texts, **self._store_options}
+        later: dict[str, Any] = {
+            "extra": options.extra,
+            "previous": self._previous,
+            "root": self._root,
+            "hosted": self._hosted,
+        }
+        later |= {"foreign_keys": options.foreign_keys, "unresolved": options.unresolved}
+        if options.format == 1 and not any(later.values()):
+            # The form that the first release reads too.
+            return partial(Layout, **released), (self.model, store)
+        return _unpickle, (self.model, store, released | later | {"format": options.format, "root": self._root or None})
 
 
-def _option_names(function: Callable[..., Any] | None) -> list[str]:
-    parameters = inspect.signature(function).parameters.values() if function else ()
-    return [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
+def layout_for(
+    model: type[Document],
+    store: str | Store,
+    *,
+    only: Iterable[Any] | None = None,
+    ignore_case: Iterable[Any] = (),
+    prefixes: Iterable[Any] = (),
+    suffixes: Iterable[Any] = (),
+    format: Literal[1, 2] = 2,
+    extra: Extra | None = None,
+    previous: Iterable[Manifest] = (),
+    root: str | None = None,
+    hosted: bool = False,
+    **options: Any,
+) -> Layout[Document]:
+    """The `Layout` of a model, or of a union of models, for one store.
+
+    `only` names the fields that filters may use. `ignore_case` names the text fields that get a folded copy.
+    `prefixes` and `suffixes` name the text fields for `startswith` and `endswith`, where the store lacks that test.
+    `extra` says whether to "keep", "drop" or "refuse" keys that the model lacks. By default the model decides.
+    `previous` has the manifests of earlier versions, whose documents must need no migration.
+    `root` is the key under which the documents lie. `hosted` keeps to the limits of the vendor's service.
+    `options` are the store's own, such as `column=`.
+
+    >>> from dataclasses import dataclass
+    >>> from wherein import F, layout_for
+    >>> @dataclass
+    ... class Post:
+    ...     title: str
+    ...     deleted: bool = False
+    >>> posts = layout_for(Post, "mongodb")
+    >>> posts.compile(F.deleted == False)  # Also the posts that were stored before the field was added.
+    {'deleted': {'$ne': True}}
+    >>> posts.patch({"deleted": True})
+    {'deleted': True}
+    """
+    texts: dict[str, Any] = {"ignore_case": ignore_case, "prefixes": prefixes, "suffixes": suffixes}
+    later: dict[str, Any] = {"format": format, "extra": extra, "previous": previous, "root": root, "hosted": hosted}
+    return _unpickle(model, store, {"only": only, **texts, **later, **options})
 
 
-def _taken_by(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
-    return {name: options[name] for name in _option_names(function) if name in options} if options else {}
+def _unpickle(model: Any, store: str | Store, options: dict[str, Any]) -> Layout[Any]:
+    """Stored pickles name this function, so it keeps its name and its module."""
+    layout: Layout[Any] = Layout.__new__(Layout)
+    layout._configure(model, store, **options)
+    return layout
 
 
-def _require_known(options: dict[str, Any], title: str, *functions: Callable[..., Any] | None) -> None:
-    for option in options:
-        known = [name for function in functions for name in _option_names(function)]
-        if option not in known:
-            advice = suggest(option, dict.fromkeys(known))
-            raise FilterError(f"A layout for {title} has no option {quote(option)} here. {advice}")
+def _require_choices(format: object, extra: object, hosted: object, *, is_union: bool) -> None:
+    if type(format) is not int or format not in (1, 2):
+        raise FilterError(f"format= takes 1 or 2, not {quote(format)}.")
+    if extra not in (None, "keep", "drop", "refuse"):
+        raise FilterError(f"extra= takes 'keep', 'drop' or 'refuse', not {quote(extra)}.")
+    if type(hosted) is not bool:
+        raise FilterError(f"hosted= takes True or False, not {quote(hosted)}.")
+    if is_union and format == 1:
+        raise FieldError("Format 1 stores one model, not a union of them. Use layout_for.")
+
+
+def _rewritten(f: Filter, slots: DocumentSlots) -> Filter:
+    if any(leaf.path == (STAMP,) for leaf in leaves(f)):
+        require_fit_for_stale_documents(f, slots)
+
+    def replace(leaf: FilterLeaf, negated: bool) -> Filter:
+        try:
+            return slots.rewrite(leaf, negated)
+        except CannotExpress as error:
+            raise refusal(slots.store.title, str(error), signed(leaf, negated)) from None
+
+    return map_signed(f, replace)

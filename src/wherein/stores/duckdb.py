@@ -22,11 +22,11 @@ from wherein.compiler.conditions import (
 from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64
 from wherein.compiler.refusals import require_within
-from wherein.compiler.sql.generator import clause, identifier
-from wherein.compiler.sql.indexes import json_column
+from wherein.compiler.sql.generator import clause, descend, identifier
+from wherein.compiler.sql.indexes import json_column, plain_path
 from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, Statement, Table, both, quoted, table_names
 from wherein.compiler.sql.values import Comparing, TimeTest, Value, microseconds_to_compare
-from wherein.compiler.storage import Fields, Storage, StoredField
+from wherein.compiler.storage import Fields, Store, StoredField
 from wherein.compiler.walking import each_test
 from wherein.tree.nodes import Filter
 
@@ -83,10 +83,20 @@ def _setup(
     return []
 
 
-STORAGE = Storage(
+def _sort_key(fields: Fields, field: StoredField, *, column: str = "payload", table: Table = None) -> str:
+    names = table_names(json_column(column), table)
+    root = _Json(Statement(names), ".".join(quoted(part, '"') for part in (*names, identifier(column))))
+    value = descend(root, plain_path(field.path, _STORE)).holding(field.hint)
+    return value.read({"str": "text", "bool": "bool", "int": "integer"}.get(field.kind, "number"))
+
+
+STORAGE = Store(
+    name="duckdb",
     title=_STORE,
-    compile=_compile_for_layout,
+    compile=compile,
+    compile_stored=_compile_for_layout,
     setup=_setup,
+    sort_key=_sort_key,
     encodings=("instant", "folded"),
     any_json=True,
     # An integer past 64 bits is read as a float, and the first of those round to the two ends.

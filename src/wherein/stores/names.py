@@ -1,9 +1,9 @@
 """The table of stores, for a store that is chosen by name."""
 
 from importlib import import_module
-from types import ModuleType
 from typing import Any
 
+from wherein.compiler.storage import Store
 from wherein.errors import FilterError, quote, suggest
 from wherein.tree.nodes import Filter
 
@@ -28,30 +28,48 @@ NAMES: tuple[str, ...] = (
 )
 """The names that `compile`, `split` and `Layout` take. Each is a module of `wherein.stores`."""
 
+_GROUP = "wherein.stores"
 _OTHER_SPELLINGS = {"postgresql": "postgres", "chromadb": "chroma", "sqlite3": "sqlite"}
 
 
-def compile(f: Filter, name: str, /, **options: Any) -> Any:
+def compile(f: Filter, name: str | Store, /, **options: Any) -> Any:
     """Compile `f` for the store of that name. `options` are those of the store's own `compile`.
 
     >>> from wherein import F, stores
     >>> stores.compile(F.age >= 18, "mongodb")
     {'age': {'$gte': 18}}
     """
-    return store_module(name).compile(f, **options)
+    return store_of(name).compile(f, **options)
 
 
-def store_name(name: object) -> str:
-    """The entry of `NAMES` that `name` spells, in any letter case."""
+def store_of(name: object) -> Store:
+    """The store that `name` spells, in any letter case: one of wherein's, or one that a package has installed."""
+    if isinstance(name, Store):
+        return name
     spelled = name.strip().lower() if isinstance(name, str) else ""
     spelled = _OTHER_SPELLINGS.get(spelled, spelled)
     if spelled == "haystack":
         raise FilterError("Haystack is a framework, not a store. Use wherein.integrations.haystack.compile(f, store).")
-    if spelled not in NAMES:
-        raise FilterError(f"There is no store named {quote(name)}. {suggest(name, NAMES)}")
-    return spelled
+    if spelled in NAMES:
+        own: Store = import_module(f"wherein.stores.{spelled}").STORAGE
+        return own
+    installed = _installed()
+    if spelled not in installed:
+        raise FilterError(f"There is no store named {quote(name)}. {suggest(name, [*NAMES, *installed])}")
+    found = installed[spelled].load()
+    if not isinstance(found, Store):
+        raise FilterError(f"The entry point {quote(spelled)} in {_GROUP} must name a Store, not {quote(found)}.")
+    return found
 
 
-def store_module(name: object) -> ModuleType:
-    """The module of the store of that name. It is imported on first use."""
-    return import_module(f"wherein.stores.{store_name(name)}")
+def is_known_by_name(store: Store) -> bool:
+    try:
+        return store_of(store.name) is store
+    except FilterError:
+        return False
+
+
+def _installed() -> dict[str, Any]:
+    from importlib.metadata import entry_points  # Slow to import, and wherein's own stores do not need it.
+
+    return {entry.name.lower(): entry for entry in entry_points(group=_GROUP)}

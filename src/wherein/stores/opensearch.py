@@ -11,8 +11,6 @@ __all__ = ["compile"]
 
 _DIALECT = Dialect("OpenSearch", max_depth=None)
 
-STORAGE = storage_for(_DIALECT)
-
 
 def compile(
     f: Filter,
@@ -36,3 +34,6 @@ def compile(
     {'bool': {'filter': [{'range': {'year': {'gte': 2020}}}], 'must_not': [{'term': {'genre': 'crime'}}]}}
     """
     return compile_query(f, _DIALECT, keyword_suffix, max_clauses, dates, date_detection)
+
+
+STORAGE = storage_for(_DIALECT, compile)

@@ -11,7 +11,7 @@ from wherein.compiler.negations import FilterLeaf, map_signed, members_of, signe
 from wherein.compiler.refusals import way_out_of
 from wherein.compiler.storage import LONGEST_AFFIX, STAMP
 from wherein.errors import FilterError, LimitError, MisuseError, UnsupportedError, quote
-from wherein.stores.names import store_module
+from wherein.stores.names import store_of
 from wherein.tree.building import all_of, any_element, comparison
 from wherein.tree.nodes import EVERYTHING, And, AnyElement, Comparison, Filter, Not, Or, as_node
 from wherein.tree.operators import POSITIVES, TABLE
@@ -51,6 +51,9 @@ def split(
     F.path.endswith('.pdf')
     """
     whole, guard = as_node(f), as_node(require)
+    if hasattr(type(target), "_checked"):
+        # Only the model knows that a mapping's key holds dots, and `rest` must know it too.
+        whole = cast(Any, target)._checked(whole)
     prober = _Prober(partial(compiler_of(target), **options))
     refusal = prober.refusal(guard, whole)
     if refusal is None:
@@ -76,7 +79,7 @@ def split(
 def compiler_of(target: object) -> Callable[..., Any]:
     """The function that shows whether a store's name, a `Layout` or a function takes a filter."""
     if isinstance(target, str):
-        target = store_module(target)
+        target = store_of(target)
     # A layout's `compile` spends further compilations on rewording a refusal. `_try_compile` does not.
     found = getattr(target, "_try_compile" if hasattr(type(target), "_try_compile") else "compile", target)
     if not callable(found):

@@ -12,10 +12,10 @@ from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.numbers import INT64, exact_float, exact_int, float_bound
 from wherein.compiler.refusals import require_within
 from wherein.compiler.sql.generator import CannotSpellError, clause, descend, identifier
-from wherein.compiler.sql.indexes import index_name, json_column, table_to_index
+from wherein.compiler.sql.indexes import index_name, json_column, plain_path, table_to_index
 from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, TRUE, Statement, Table, both, quoted, table_names
 from wherein.compiler.sql.values import Comparing, Value
-from wherein.compiler.storage import Fields, Storage, StoredField
+from wherein.compiler.storage import Fields, Store, StoredField
 from wherein.tree.nodes import Filter
 
 __all__ = ["compile"]
@@ -96,19 +96,28 @@ def _setup(
     return statements
 
 
+def _sort_key(fields: Fields, field: StoredField, *, column: str = "payload", table: Table = None) -> str:
+    names = table_names(json_column(column), table)
+    return descend(Json(Statement(names), _named(*names, column)), plain_path(field.path, _STORE)).sql
+
+
 def _named(*parts: str) -> str:
     # In double quotes, an unknown name would be read as a string: https://gitlab.com/cznic/sqlite/-/issues/61
     return ".".join(quoted(identifier(part), "`") for part in parts)
 
 
-STORAGE = Storage(
+STORAGE = Store(
+    name="sqlite",
     title=_STORE,
-    compile=_compile_for_layout,
+    compile=compile,
+    compile_stored=_compile_for_layout,
     setup=_setup,
+    sort_key=_sort_key,
     encodings=("instant", "folded"),
     # Version 3.40 cuts a JSON string at its first NUL.
     holds_text=lambda text: "\0" not in text,
     any_json=True,
+    indexes_null=True,
     # An integer just below 64 bits is read as the float that equals the least one.
     integers=range(INT64.start + 1, INT64.stop),
     kept_integers=None,

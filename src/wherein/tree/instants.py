@@ -40,16 +40,21 @@ def read_instant(text: str) -> Instant | None:
     if found is None:
         return None
     try:
-        moment = _from_iso(text.upper())  # It takes no small `z`.
+        microseconds = microseconds_of(text)
     except ValueError:
         return None
-    microseconds = (moment - (_NAIVE_EPOCH if moment.tzinfo is None else EPOCH)) // _MICROSECOND
     finer = found[1]
     if finer and int(finer):
         from fractions import Fraction  # Rarely needed, and slow to import.
 
         return microseconds + Fraction(int(finer), 10 ** len(finer))
     return microseconds
+
+
+def microseconds_of(text: str) -> int:
+    """The whole microseconds since 1970 of text that is known to name an instant."""
+    moment = _from_iso(text.upper())  # It takes no small `z`.
+    return (moment - (_NAIVE_EPOCH if moment.tzinfo is None else EPOCH)) // _MICROSECOND
 
 
 def write_instant(moment: datetime) -> str:

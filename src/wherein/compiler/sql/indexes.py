@@ -3,8 +3,8 @@
 import re
 from zlib import crc32
 
-from wherein.compiler.sql.statement import Table, table_names
-from wherein.errors import FilterError
+from wherein.compiler.sql.statement import PLAIN_KEY, Table, table_names
+from wherein.errors import FilterError, UnsupportedError, quote
 from wherein.tree.paths import Path
 
 # With the checksum, this fits the 63 bytes of a name in PostgreSQL.
@@ -30,3 +30,12 @@ def index_name(table: str, path: Path, definition: str) -> str:
     """A readable name that changes with the definition, so that IF NOT EXISTS never keeps another index."""
     readable = re.sub("[^a-z0-9]+", "_", "_".join((table, *path)).lower())[:_READABLE_CHARACTERS]
     return f"{readable}_{crc32(f'{table} {definition}'.encode()):08x}"
+
+
+def plain_path(path: Path, store: str) -> Path:
+    """`path`, for an expression that can take no parameters."""
+    if not all(map(PLAIN_KEY, path)):
+        raise UnsupportedError(
+            f"{store} needs a parameter to name {quote('.'.join(path))}. Store it under a plain name."
+        )
+    return path

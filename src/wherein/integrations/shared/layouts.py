@@ -22,7 +22,7 @@ def require_fit(layout: Layout[Any] | None, title: str, store: str | None) -> No
 
 def writes_placeholders(layout: Layout[Any]) -> bool:
     """Whether the layout stores a value of another kind, such as `False`, in place of a null."""
-    return layout._plan.storage.null_as is not None
+    return layout._store.null_as is not None
 
 
 def on_metadata(f: Filter, layout: Layout[Any] | None) -> Filter:
@@ -30,7 +30,7 @@ def on_metadata(f: Filter, layout: Layout[Any] | None) -> Filter:
     if layout is None:
         return f
     rewritten = layout.rewrite(f)
-    if layout._plan.storage.flat_key is None:
+    if layout._store.flat_key is None:
         return rewritten
     for test in leaves(rewritten):
         if isinstance(test, Comparison) and test.operator in ("near", "in box"):

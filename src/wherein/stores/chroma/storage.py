@@ -1,13 +1,12 @@
 """Chroma under a layout: flat keys that each hold one type, so every test is one comparison."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from wherein.compiler.clauses import Clause, ClauseLeaf, among, either, every, opposite
 from wherein.compiler.conditions import All, Condition, Contains, Either, Negated, OneOf, Ordered, Test
 from wherein.compiler.lowering import lower
-from wherein.compiler.storage import Fields, Storage, StoredField
-from wherein.stores.chroma.compiling import STORE, key_of, where_of
+from wherein.compiler.storage import Fields, Store, of_another_kind
+from wherein.stores.chroma.compiling import STORE, compile, key_of, where_of
 from wherein.stores.chroma.exact import RESERVED_PREFIXES, narrowed, refusal_of
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
@@ -38,29 +37,22 @@ def _clause(condition: Condition) -> Clause:
             raise refusal_of(STORE, condition, condition)
 
 
-def _setup(fields: Fields, indexed: Sequence[StoredField]) -> None:
-    """Chroma indexes every key by itself."""
-
-
-def _placeholder(field: StoredField) -> bool | str:
-    """`add` rejects `None`, and `upsert` keeps a key that is left out. A value of another type passes no test."""
-    return "" if field.kind == "bool" and not field.many else False
-
-
 def _flat_key(path: Path) -> str:
     key = ".".join(path)
     return f"_{key}" if not key or key.startswith(RESERVED_PREFIXES) else key
 
 
-STORAGE = Storage(
+STORAGE = Store(
+    name="chroma",
     title=STORE,
-    compile=_compile,
-    setup=_setup,
+    compile=compile,
+    compile_stored=_compile,
     encodings=("presence", "length", "columns", "instant", "extremes", "folded", "prefixes", "suffixes"),
     flat_key=_flat_key,
     holds=lambda field: not field.null_elements,
     takes_null=False,
-    null_as=_placeholder,
+    # `add` rejects `None`, and `upsert` keeps a key that is left out.
+    null_as=of_another_kind,
     takes_empty_lists=False,
     negates_orderings=False,
     misreads_floats="in documents and filters",

@@ -6,10 +6,10 @@ from typing import Any
 from wherein.compiler.lowering import lower
 from wherein.compiler.numbers import INT64
 from wherein.compiler.sql.generator import descend
-from wherein.compiler.sql.indexes import index_name, json_column, table_to_index
-from wherein.compiler.sql.statement import PLAIN_KEY, Statement, Table
-from wherein.compiler.storage import Fields, Storage, StoredField
-from wherein.stores.clickhouse.compiling import STORE, where
+from wherein.compiler.sql.indexes import index_name, json_column, plain_path, table_to_index
+from wherein.compiler.sql.statement import PLAIN_KEY, Statement, Table, table_names
+from wherein.compiler.storage import Fields, Store, StoredField
+from wherein.stores.clickhouse.compiling import STORE, compile, where
 from wherein.stores.clickhouse.dialect import Json, named
 from wherein.tree.nodes import Filter
 
@@ -42,10 +42,19 @@ def _index(root: Json, field: StoredField) -> str | None:
     return f"({value.read('number')}) TYPE minmax" if value.is_trusted("number") else None
 
 
-STORAGE = Storage(
+def _sort_key(fields: Fields, field: StoredField, *, column: str = "payload", table: Table = None) -> str:
+    names = table_names(json_column(column), table)
+    value = descend(Json(Statement(names), named(*names, column)), plain_path(field.path, STORE)).holding(field.hint)
+    return value.read({"str": "text", "bool": "bool"}.get(field.kind, "number"))
+
+
+STORAGE = Store(
+    name="clickhouse",
     title=STORE,
-    compile=_compile,
+    compile=compile,
+    compile_stored=_compile,
     setup=_setup,
+    sort_key=_sort_key,
     encodings=("instant", "folded"),
     any_json=True,
     # The JSON functions take a longer integer for a string, or fail on it:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from wherein.compiler.storage import Fields, Storage, StoredField
+import attrs
+
+from wherein.compiler.storage import Fields, Store, StoredField
 from wherein.stores.lancedb.compiling import STORE, column_name, compile
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
@@ -50,11 +52,20 @@ def _holds(field: StoredField) -> bool:
     return field.kind != "unknown" and not is_unnameable
 
 
-STORAGE = Storage(
+def _variant(*, format: int) -> Store:
+    return STORAGE if format == 1 else attrs.evolve(STORAGE, engine_keys=(*STORAGE.engine_keys, "vector"))
+
+
+STORAGE = Store(
+    name="lancedb",
     title=STORE,
-    compile=_compile,
+    compile=compile,
+    compile_stored=_compile,
     setup=_setup,
     encodings=("instant", "folded"),
     holds=_holds,
     engine_keys=("_distance", "_score", "_relevance_score", "_rowid"),
+    variant=_variant,
+    fixed_schema=True,
+    sort_key=lambda fields, field: column_name(field.path),
 )

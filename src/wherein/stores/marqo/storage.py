@@ -6,14 +6,13 @@ https://github.com/vespa-engine/vespa/blob/254e9ba2273966ad0ff961aae3f52189f857d
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 
 from wherein.compiler.lists_as_text import LIST_AS_TEXT, holds_only_text_lists
 from wherein.compiler.lowering import lower
 from wherein.compiler.refusals import refusal
-from wherein.compiler.storage import Fields, Storage, StoredField
+from wherein.compiler.storage import Fields, Store
 from wherein.compiler.walking import each_test
-from wherein.stores.marqo.compiling import STORE, is_field_name, write
+from wherein.stores.marqo.compiling import STORE, compile, is_field_name, write
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
 
@@ -27,19 +26,16 @@ def _compile(f: Filter, fields: Fields) -> str | None:
     return write(condition, "_")
 
 
-def _setup(fields: Fields, indexed: Sequence[StoredField]) -> None:
-    """An unstructured index needs no settings."""
-
-
 def _flat_key(path: Path) -> str:
     key = re.sub(r"[^A-Za-z0-9_]", lambda odd: f"x{ord(odd[0]):x}", "_".join(path))
     return key if is_field_name(key) else f"f_{key}"
 
 
-STORAGE = Storage(
+STORAGE = Store(
+    name="marqo",
     title=STORE,
-    compile=_compile,
-    setup=_setup,
+    compile=compile,
+    compile_stored=_compile,
     encodings=(
         "presence",
         "length",
@@ -58,5 +54,6 @@ STORAGE = Storage(
     takes_null=False,
     takes_empty_lists=False,
     flat_points=False,
+    cannot_patch="has no partial update on an unstructured index",
     engine_keys=("_id", "_score", "_highlights", "_found"),
 )

@@ -11,7 +11,7 @@ from hashlib import sha256
 from typing import Any
 
 from wherein.compiler.refusals import refusal
-from wherein.compiler.storage import Encoding, StoredField
+from wherein.compiler.storage import ENTRIES, Encoding, StoredField
 from wherein.stores.meilisearch.spelling import STORE
 from wherein.tree.building import all_of, any_element, comparison
 from wherein.tree.hints import Hint
@@ -102,7 +102,11 @@ def _rewrite_for_a_list(test: Comparison, field: StoredField) -> Filter | None:
 
 
 def _holds(field: StoredField, many: bool) -> Hint | None:
-    return Hint("str", True) if field.kind == "str" and field.many == many and field.tag in (None, "fold") else None
+    return (
+        Hint("str", True)
+        if field.kind == "str" and field.many == many and field.tag in (None, "fold", ENTRIES)
+        else None
+    )
 
 
 OF_A_STRING = Encoding(

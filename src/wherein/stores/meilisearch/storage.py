@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import attrs
+
 from wherein.compiler.lowering import lower
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64
-from wherein.compiler.storage import Encoding, Fields, Storage, StoredField
+from wherein.compiler.storage import Encoding, Fields, Store, StoredField, own_keys_for
 from wherein.memory.meaning import read_point
 from wherein.stores.meilisearch import exact_text
 from wherein.stores.meilisearch.attributes import Filterable, Setting
+from wherein.stores.meilisearch.compiling import compile
 from wherein.stores.meilisearch.expressions import as_text, require_shallow
 from wherein.stores.meilisearch.geo import GEO
 from wherein.stores.meilisearch.servers import Lacking, Server
@@ -36,7 +39,7 @@ def _compile(
 ) -> str:
     geo = fields.get((GEO,))
     point = geo.source.path if geo is not None and geo.source is not None else None
-    stamp = next(field.path[0] for field in fields.values() if field.tag == "layout")
+    stamp = next(".".join(field.path) for field in fields.values() if field.tag == "layout")
     declared = None if filterable is None else Filterable(filterable)
     writer = Writer(Server(server_lacks), declared, point, encoded=True, always_filterable=stamp)
     expression = writer.condition(lower(f, STORE, dates="text", boxes=True))
@@ -47,7 +50,7 @@ def _compile(
 def _setup(fields: Fields, indexed: Sequence[StoredField]) -> dict[str, Any]:
     """The settings. The name of an object is left out, as it would make everything inside it filterable."""
     tested = [field for field in indexed if field.tag is not None or field.kind not in ("object", "unknown")]
-    own = [field for field in fields.values() if field.tag in ("layout", "rare")]
+    own = own_keys_for(indexed, fields)
     searched = [field for field in fields.values() if field.tag is None and field.kind != "object"]
     return {"filterableAttributes": _names([*tested, *own]), "searchableAttributes": _names(searched)}
 
@@ -56,13 +59,25 @@ def _names(fields: list[StoredField]) -> list[str]:
     return list(dict.fromkeys(".".join(field.path) for field in fields))
 
 
-STORAGE = Storage(
+def _variant(*, format: int) -> Store:
+    # Each key of a mapping would become a field of the index, and an index takes 65,535 of those.
+    return STORAGE if format == 1 else attrs.evolve(STORAGE, holds=lambda field: _holds(field) and not field.is_mapping)
+
+
+def _holds(field: StoredField) -> bool:
+    """The index would pool a key "a.b" with `b` inside `a`."""
+    return not any("." in key for key in field.path)
+
+
+STORAGE = Store(
+    name="meilisearch",
     title=STORE,
-    compile=_compile,
+    compile=compile,
+    compile_stored=_compile,
     setup=_setup,
     encodings=("presence", "length", "instant", "folded", exact_text.OF_A_STRING, exact_text.OF_A_LIST, _GEO_POINT),
-    # The index would pool a key "a.b" with `b` inside `a`.
-    holds=lambda field: not any("." in key for key in field.path),
+    variant=_variant,
+    holds=_holds,
     marks_null=lambda field: field.kind == "object" or bool(field.inside),
     boxes=True,
     integers=range(1 - EXACT_IN_FLOAT, EXACT_IN_FLOAT),

@@ -1,8 +1,6 @@
 """Milvus under a layout: dynamic fields, with helper keys for what the server and Lite cannot both test."""
 
-from collections.abc import Sequence
-
-from wherein.compiler.storage import Fields, Storage, StoredField
+from wherein.compiler.storage import Fields, Store
 from wherein.stores.milvus.compiling import compile
 from wherein.stores.milvus.spelling import STORE
 from wherein.tree.nodes import Filter
@@ -12,17 +10,15 @@ def _compile(f: Filter, fields: Fields) -> str:
     return compile(f, dates="text")
 
 
-def _setup(fields: Fields, indexed: Sequence[StoredField]) -> None:
-    """Dynamic fields need no declaration."""
-
-
-STORAGE = Storage(
+STORAGE = Store(
+    name="milvus",
     title=STORE,
-    compile=_compile,
-    setup=_setup,
+    compile=compile,
+    compile_stored=_compile,
     encodings=("presence", "length", "columns", "instant", "extremes", "folded"),
     # Nothing tests the objects in a JSON list, so their fields are gathered into lists of scalars.
     holds=lambda field: not (field.many and field.kind == "object"),
+    tests_mappings=True,
     # The server takes [], {} and {"a": null} for null.
     marks_null=lambda field: field.many or field.kind in ("object", "unknown"),
 )

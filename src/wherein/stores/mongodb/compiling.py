@@ -136,7 +136,7 @@ class _Scope(NamedTuple):
         if len(test.path) == 1:
             return False
         parent = None if self.fields is None else self.fields.get(self.inside + test.path[:-1])
-        return parent is None or parent.nullable
+        return parent is None or parent.optional
 
     def _length(self, test: HasLength) -> _Query:
         key, least, most = _key(test), test.least, test.most

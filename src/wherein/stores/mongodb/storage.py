@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from wherein.compiler.points import LON_LAT
-from wherein.compiler.storage import Fields, Storage, StoredField
+from wherein.compiler.storage import Fields, Store, StoredField
 from wherein.errors import FilterError
-from wherein.stores.mongodb.compiling import compile_stored, key_for
+from wherein.stores.mongodb.compiling import compile, compile_stored, key_for
 from wherein.stores.mongodb.operands import STORE
 
 # A collection may have 64 indexes, and `_id` has one.
@@ -39,11 +39,14 @@ def _can_be_indexed(field: StoredField) -> bool:
     return not is_ambiguous and not any(key.startswith("$") for key in field.path)
 
 
-STORAGE = Storage(
+STORAGE = Store(
+    name="mongodb",
     title=STORE,
-    compile=compile_stored,
+    compile=compile,
+    compile_stored=compile_stored,
     setup=_setup,
     encodings=("presence", "length", "instant", "folded", LON_LAT),
     holds=lambda field: "\0" not in field.path[-1],
+    tests_mappings=True,
     engine_keys=("_id",),
 )

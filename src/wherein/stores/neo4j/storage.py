@@ -5,7 +5,7 @@ from typing import Any, LiteralString
 
 import attrs
 
-from wherein.compiler.storage import Encoding, Fields, Storage, StoredField
+from wherein.compiler.storage import Encoding, Fields, Store, StoredField
 from wherein.errors import FilterError, quote
 from wherein.stores.neo4j.compiling import compile, require_separator
 from wherein.stores.neo4j.cypher import STORE, can_quote, quoted
@@ -36,7 +36,7 @@ def _setup(fields: Fields, indexed: Sequence[StoredField], *, label: str | None 
     ]
 
 
-def _variant(*, separator: str = ".") -> Storage:
+def _variant(*, separator: str = ".") -> Store:
     require_separator(separator)
     return attrs.evolve(STORAGE, flat_key=separator.join)
 
@@ -63,9 +63,11 @@ _HEADS = Encoding(
     write=lambda text: text[:_HEAD],
     rewrite=_test_head,
 )
-STORAGE = Storage(
+STORAGE = Store(
+    name="neo4j",
     title=STORE,
-    compile=_compile,
+    compile=compile,
+    compile_stored=_compile,
     setup=_setup,
     encodings=("presence", "length", "columns", "instant", "folded", _HEADS),
     flat_key=".".join,

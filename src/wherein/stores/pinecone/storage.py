@@ -4,20 +4,30 @@ Metadata is flat, holds no null and no list but of strings, and its numbers are 
 https://docs.pinecone.io/guides/data/understanding-metadata
 """
 
-from collections.abc import Sequence
 from typing import Any
 
+import attrs
+
 from wherein.compiler.clauses import NEVER, Clause, ClauseLeaf
+from wherein.compiler.conditions import Test
 from wherein.compiler.lists_as_text import LIST_AS_TEXT, holds_only_text_lists
 from wherein.compiler.lowering import lower
 from wherein.compiler.numbers import EXACT_IN_FLOAT
-from wherein.compiler.storage import Fields, Storage, StoredField
-from wherein.stores.pinecone.compiling import STORE, write
+from wherein.compiler.storage import Fields, Store, StoredField, of_another_kind
+from wherein.stores.pinecone.compiling import STORE, compile, write
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
 
 
 def _compile(f: Filter, fields: Fields) -> dict[str, Any] | None:
+    # A record that an older model wrote lacks the marker too, and only `$not` finds it.
+    def absence(test: Test) -> Clause | None:
+        return None if fields[test.path].optional else _absence(test.path, fields)
+
+    return write(lower(f, STORE, dates="text"), absence)
+
+
+def _compile_format_1(f: Filter, fields: Fields) -> dict[str, Any] | None:
     return write(lower(f, STORE, dates="text"), lambda test: _absence(test.path, fields))
 
 
@@ -36,8 +46,11 @@ def _absence(path: Path, fields: Fields) -> Clause | None:
     return None
 
 
-def _setup(fields: Fields, indexed: Sequence[StoredField]) -> None:
-    """Pinecone indexes every key by itself."""
+def _variant(*, format: int) -> Store:
+    if format == 1:
+        return attrs.evolve(STORAGE, compile_stored=_compile_format_1)
+    # An update cannot remove a key, so a patch needs a value that stands for null.
+    return attrs.evolve(STORAGE, null_as=of_another_kind)
 
 
 def _flat_key(path: Path) -> str:
@@ -46,11 +59,13 @@ def _flat_key(path: Path) -> str:
     return f"f{key}" if not key or key.startswith(("$", "_")) else key
 
 
-STORAGE = Storage(
+STORAGE = Store(
+    name="pinecone",
     title=STORE,
-    compile=_compile,
-    setup=_setup,
+    compile=compile,
+    compile_stored=_compile,
     encodings=("presence", "length", "columns", "instant", "extremes", "folded", "prefixes", "suffixes", LIST_AS_TEXT),
+    variant=_variant,
     flat_key=_flat_key,
     holds=holds_only_text_lists,
     marks_null=lambda field: True,

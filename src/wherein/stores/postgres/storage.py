@@ -6,9 +6,9 @@ from typing import Any, LiteralString
 from wherein.compiler.lowering import lower
 from wherein.compiler.sql.generator import descend
 from wherein.compiler.sql.indexes import index_name, json_column, table_to_index
-from wherein.compiler.sql.statement import Statement, Table, quoted
-from wherein.compiler.storage import STAMP, Fields, Storage, StoredField
-from wherein.stores.postgres.compiling import STORE, Placeholders, where
+from wherein.compiler.sql.statement import Statement, Table, quoted, table_names
+from wherein.compiler.storage import STAMP, Fields, Store, StoredField
+from wherein.stores.postgres.compiling import STORE, Placeholders, compile, where
 from wherein.stores.postgres.jsonb import MANY_TEXTS, Jsonb
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
@@ -71,17 +71,29 @@ def _indexes(root: Jsonb, field: StoredField) -> Iterator[tuple[Path, str]]:
         yield field.path, f"USING gist ({value.as_point()})"
 
 
+def _sort_key(fields: Fields, field: StoredField, *, column: str = "payload", table: Table = None) -> str:
+    names = table_names(json_column(column), table)
+    statement = Statement(names)
+    root = Jsonb.in_column(statement, ".".join(quoted(name, '"') for name in (*names, column)))
+    value = descend(root, field.path).holding(field.hint)
+    return statement.inline(value.read("text" if field.kind == "str" else "number"), _literal)
+
+
 def _literal(key: str) -> str:
     return "E" + quoted(key.replace("\\", "\\\\"), "'")
 
 
-STORAGE = Storage(
+STORAGE = Store(
+    name="postgres",
     title=STORE,
-    compile=_compile,
+    compile=compile,
+    compile_stored=_compile,
     setup=_setup,
+    sort_key=_sort_key,
     encodings=("length", "instant", "folded"),
     holds_text=lambda text: "\0" not in text,
     any_json=True,
+    indexes_null=True,
     boxes=True,
     integers=None,
     reads_floats_as_decimals=True,

@@ -1,10 +1,10 @@
 """How OpenSearch and Elasticsearch hold documents under a `Layout`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from wherein.compiler.points import LON_LAT
-from wherein.compiler.storage import Fields, Storage, StoredField
+from wherein.compiler.storage import Fields, Store, StoredField
 from wherein.stores.query_dsl.compiling import MAX_CLAUSES, Dialect, compile_stored
 from wherein.stores.query_dsl.long_text import LONG_TEXT, LONGEST_KEYWORD
 from wherein.stores.query_dsl.names import METADATA
@@ -16,15 +16,17 @@ _TYPES = {"bool": "boolean", "int": "long", "float": "double"}
 _DEFAULT_FIELD_LIMIT = 1000
 
 
-def storage_for(dialect: Dialect) -> Storage:
+def storage_for(dialect: Dialect, compile: Callable[..., Query]) -> Store:
     """The `STORAGE` of one of the two engines."""
 
-    def compile(f: Filter, fields: Fields, *, max_clauses: int = MAX_CLAUSES) -> Query:
+    def compile_for_layout(f: Filter, fields: Fields, *, max_clauses: int = MAX_CLAUSES) -> Query:
         return compile_stored(f, dialect, fields, max_clauses)
 
-    return Storage(
+    return Store(
+        name=dialect.store.lower(),
         title=dialect.store,
         compile=compile,
+        compile_stored=compile_for_layout,
         setup=_setup,
         encodings=("presence", "length", "instant", "folded", LONG_TEXT, LON_LAT),
         holds=_can_be_mapped,

@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 
 from wherein.compiler.storage import Fields, StoredField
-from wherein.errors import FilterError, quote
+from wherein.errors import FilterError, UnsupportedError, quote
 from wherein.stores.redis.places import POINT
 from wherein.stores.redis.syntax import STORE, can_name
+from wherein.tree.paths import label
 
 SEPARATOR = "."
 
@@ -29,7 +30,7 @@ def type_of(field: StoredField) -> tuple[str, ...] | None:
             return None if is_one_of_several(field) else _TAG
         case "str":
             # A tag ends at NUL, so the user's own text is found by its digest.
-            return _TAG if field.tag in ("key", "rare", "layout") else None
+            return _TAG if field.holds_digests else None
         case "instant" | "object" | "unknown":
             return None
 
@@ -63,6 +64,16 @@ def setup(fields: Fields, indexed: Sequence[StoredField], *, prefix: str = "") -
         )
     keys = ["PREFIX", "1", prefix] if prefix else []
     return ["ON", "JSON", *keys, "SCHEMA", *[word for words in attributes for word in words]]
+
+
+def sort_key(fields: Fields, field: StoredField) -> str:
+    """The attribute for `SORTBY` or `GROUPBY`."""
+    if type_of(field) is None:
+        raise UnsupportedError(
+            f"{STORE} indexes {label(field.path)} only by a digest, so it has no attribute to sort by.",
+            advice=f"In FT.AGGREGATE, LOAD {_json_path(field, fields)} and sort by that.",
+        )
+    return SEPARATOR.join(field.path)
 
 
 def _json_path(field: StoredField, fields: Fields) -> str:

@@ -3,10 +3,10 @@
 from typing import Any
 
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64
-from wherein.compiler.storage import Encoding, Storage, StoredField
-from wherein.stores.redis.compiling import compile_stored
+from wherein.compiler.storage import Encoding, Store, StoredField
+from wherein.stores.redis.compiling import compile, compile_stored
 from wherein.stores.redis.places import POINT
-from wherein.stores.redis.schema import is_one_of_several, setup
+from wherein.stores.redis.schema import is_one_of_several, setup, sort_key
 from wherein.stores.redis.syntax import STORE
 from wherein.stores.redis.text_order import TEXT_ORDER
 from wherein.tree.building import comparison
@@ -31,10 +31,13 @@ _BITS = Encoding(
     each=True,
 )
 
-STORAGE = Storage(
+STORAGE = Store(
+    name="redis",
     title=STORE,
-    compile=compile_stored,
+    compile=compile,
+    compile_stored=compile_stored,
     setup=setup,
+    sort_key=sort_key,
     encodings=("presence", "length", "instant", "folded", "suffixes", "digest", _BITS, TEXT_ORDER, POINT),
     # `ismissing` overlooks a JSON null.
     marks_null=lambda field: True,

@@ -4,14 +4,17 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
+
 from wherein.compiler.conditions import EndsWith, HasText, IsNull, StartsWith, Test
 from wherein.compiler.lowering import lower
 from wherein.compiler.numbers import EXACT_IN_FLOAT
 from wherein.compiler.refusals import refusal
-from wherein.compiler.storage import Fields, Storage, StoredField
-from wherein.stores.weaviate.compiling import RESERVED_NAMES, Property
+from wherein.compiler.storage import Fields, Store, StoredField
+from wherein.stores.weaviate.compiling import RESERVED_NAMES, Property, compile
 from wherein.stores.weaviate.framing import FRAMED, WILDCARDS
 from wherein.stores.weaviate.where import STORE, Part, Where, compare, is_null, whole
+from wherein.tree.instants import read_instant
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
 
@@ -74,11 +77,25 @@ def _flat_key(path: Path) -> str:
     return f"{name}_" if name in (*RESERVED_NAMES, "vector") else name
 
 
-STORAGE = Storage(
+def _variant(*, format: int) -> Store:
+    # Older objects are in no index of a property that is added later, so only a negated marker finds them.
+    return STORAGE if format == 1 else attrs.evolve(STORAGE, marks_null=lambda field: True)
+
+
+def _keeps_extra(value: object) -> bool:
+    """The automatic schema takes text that spells an instant for a date, and spells that in its own way."""
+    return not isinstance(value, str) or read_instant(value) is None
+
+
+STORAGE = Store(
+    name="weaviate",
     title=STORE,
-    compile=_compile,
+    compile=compile,
+    compile_stored=_compile,
     setup=_setup,
     encodings=("presence", "length", "columns", "instant", "folded", FRAMED),
+    variant=_variant,
+    keeps_extra=_keeps_extra,
     flat_key=_flat_key,
     flat_points=False,
     holds=lambda field: not field.null_elements,

@@ -1,0 +1,354 @@
+"""Holding a document to its model, so that `encode` can guarantee the kind of every stored value.
+
+A check takes a value as the user has it, and gives it as `dump` would, with an `int` in an int field and a `float` in a
+float field. Checks are built once for each layout.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from typing import Any, NamedTuple, TypeAlias
+
+from wherein.compiler.numbers import exact_float
+from wherein.errors import FieldError, FilterError, MisuseError, quote
+from wherein.layouts.computed_fields import recomputer
+from wherein.layouts.slots.context import Context
+from wherein.layouts.slots.declaration import declaration_of
+from wherein.schema.classes import is_model, is_root_model
+from wherein.schema.dump import json_value, stored_attributes
+from wherein.schema.loading import member_picker
+from wherein.schema.models import NO_DEFAULT, Model, ModelField
+from wherein.schema.types import UNTYPED, List, Map, Scalar, Struct, Type, Union
+from wherein.tree.instants import read_instant, write_instant
+from wherein.tree.paths import Path, label
+from wherein.tree.values import LARGEST, SMALLEST, plain, same_value
+
+Check: TypeAlias = Callable[[Any], Any]
+
+_NO_JSON = object()
+
+
+class _UnfitError(Exception):
+    """A value that cannot be stored. Its place grows as the error leaves each object and list."""
+
+    def __init__(self, reason: str, not_json: object = _NO_JSON) -> None:
+        self.reason, self.not_json = reason, not_json
+        self.place: Path = ()
+
+    def below(self, key: str) -> _UnfitError:
+        self.place = (key, *self.place)
+        return self
+
+    def for_user(self) -> FilterError:
+        if self.not_json is not _NO_JSON:
+            json_value(self.not_json, self.place, lossless=True)
+        return FieldError(f"Cannot encode {label(self.place) if self.place else 'this document'}: {self.reason}")
+
+
+class _FieldCheck(NamedTuple):
+    name: str
+    check: Check
+    nullable: bool
+    field: ModelField
+
+
+class Checks:
+    def __init__(self, type: Type, context: Context) -> None:
+        self._context, self._store, self._options = context, context.store, context.options
+        self._title = " or ".join(model.cls.__name__ for model in type.models)
+        self._structs: dict[tuple[Model, bool], Check] = {}
+        self._document = self._union(type, is_top=True) if isinstance(type, Union) else self._top(type)
+
+    def document(self, document: object) -> dict[str, Any]:
+        """The whole document, checked."""
+        try:
+            checked: dict[str, Any] = self._document(document)
+        except _UnfitError as error:
+            if not isinstance(document, Mapping) and not is_model(type(document)):
+                raise MisuseError(f"encode takes one {self._title} or one dict, not {quote(document)}.") from None
+            raise error.for_user() from None
+        except RecursionError:
+            json_value(document, ())  # It words the error.
+            raise
+        return checked
+
+    def field(self, model: Model, name: str, value: object) -> Any:
+        """The value of one top-level field, or of a key that the model lacks."""
+        values = {name: value}
+        try:
+            if name in model.by_stored_name:
+                self._check_fields(model, [self._field_check(model.by_stored_name[name])], values)
+            else:
+                self._check_undeclared(model, values, is_top=True, may_drop=False)
+        except _UnfitError as error:
+            raise error.for_user() from None
+        return values[name]
+
+    def _top(self, type: Type) -> Check:
+        assert type.model is not None
+        return self._struct(type.model, is_top=True)
+
+    def _check_for(self, declared: Type) -> Check:
+        """The check of a value that is not null."""
+        type = declared.stored
+        check: Check
+        if isinstance(type, Scalar):
+            check = self._text if type.kind == "str" else _SCALARS[type.kind]
+        elif isinstance(type, List):
+            check = self._list(type.element)
+        elif isinstance(type, Map):
+            check = self._map(type.values)
+        elif isinstance(type, Union):
+            check = self._union(type, is_top=False)
+        else:
+            check = self._struct(type.model, is_top=False) if isinstance(type, Struct) else self._json
+        return check if type.choices is None else _one_of(type.choices, check)
+
+    def _element(self, type: Type) -> Check:
+        check, optional = self._check_for(type), type.optional
+
+        def check_element(value: Any) -> Any:
+            try:
+                return None if value is None and optional else check(value)
+            except _UnfitError:
+                if optional and _is_blank(value):
+                    return None
+                raise
+
+        return check_element if optional else check
+
+    def _list(self, element: Type) -> Check:
+        check = self._element(element)
+
+        def check_list(value: Any) -> list[Any]:
+            items = value if type(value) is list else _as(list, "a list", value)
+            checked = []
+            try:
+                for item in items:
+                    checked.append(check(item))  # noqa: PERF401 - The length so far places an error.
+            except _UnfitError as error:
+                raise error.below(str(len(checked))) from None
+            return checked
+
+        return check_list
+
+    def _map(self, values: Type) -> Check:
+        check, check_key = self._element(values), self._text
+
+        def check_map(value: Any) -> dict[str, Any]:
+            is_plain = type(value) is dict and all(type(key) is str for key in value)
+            checked = {}
+            for key, item in (value if is_plain else _as(dict, "an object", value)).items():
+                try:
+                    checked[check_key(key)] = check(item)
+                except _UnfitError as error:
+                    raise error.below(key) from None
+            return checked
+
+        return check_map
+
+    def _union(self, union: Union, *, is_top: bool) -> Check:
+        if self._context.format == 1:
+            return lambda value: self._json(_as(dict, "an object", value))
+        models = union.models
+        checks, pick = {model.cls: self._struct(model, is_top=is_top) for model in models}, member_picker(union)
+        names = " or ".join(model.cls.__name__ for model in models)
+
+        def check_union(value: Any) -> Any:
+            if type(value) in checks:
+                return checks[type(value)](value)
+            values = _attributes(value)
+            member = pick(values) if union.discriminator in values else pick(_without_blanks(values))
+            if member is None:
+                shown = f"{union.discriminator} {quote(values.get(union.discriminator))}" if union.discriminator else ""
+                raise _UnfitError(f"it takes a {names}, and {shown or quote(value)} fits none of them.")
+            return checks[member.model.cls](values)
+
+        return check_union
+
+    def _struct(self, model: Model, *, is_top: bool) -> Check:
+        if (model, is_top) in self._structs:
+            return self._structs[model, is_top]
+        fields: list[_FieldCheck] = []
+        cls, names, recompute = model.cls, model.by_stored_name.keys(), recomputer(model, self._context.format)
+        check_fields = self._check_fields
+
+        def check_struct(value: Any) -> dict[str, Any]:
+            values = stored_attributes(value) if type(value) is cls else _attributes(value)
+            if not values.keys() <= names:
+                values = values if all(type(key) is str for key in values) else _as(dict, "an object", values)
+                self._check_undeclared(model, values, is_top=is_top)
+            if recompute is not None and isinstance(value, Mapping):
+                check_fields(model, [one for one in fields if not one.field.is_computed], values)
+                recompute(values)
+            check_fields(model, fields, values)
+            return values
+
+        # It is listed before its fields are, which may lead back to it.
+        self._structs[model, is_top] = check_struct
+        fields += [self._field_check(field) for field in model.by_stored_name.values()]
+        return check_struct
+
+    def _field_check(self, field: ModelField) -> _FieldCheck:
+        if (field.declared.owner.__name__, field.stored) in self._options.unresolved:
+            return _FieldCheck(field.stored, self._check_for(UNTYPED), True, field)
+        nullable = declaration_of(field, self._context.format).nullable
+        return _FieldCheck(field.stored, self._check_for(field.type), nullable, field)
+
+    def _check_fields(self, model: Model, fields: list[_FieldCheck], values: dict[str, Any]) -> None:
+        for name, check, nullable, field in fields:
+            value = values.get(name)
+            try:
+                if value is not None:
+                    values[name] = check(value)
+                elif not nullable or name not in values:
+                    self._fill_in(model, field, check, nullable, values)
+            except _UnfitError as error:
+                if not (nullable and _is_blank(value) and value is not None):
+                    raise error.below(name) from None
+                values[name] = None
+
+    def _fill_in(self, model: Model, field: ModelField, check: Check, nullable: bool, values: dict[str, Any]) -> None:
+        name, is_format_1 = field.stored, self._context.format == 1
+        if name not in values and not is_format_1 and (default := field.default) is not NO_DEFAULT:
+            values[name] = None if default is None else check(default)
+        elif name not in values and field.defaults_to_a_value:
+            # Stored as null, it would fail the filters that an instance, with the default, passes.
+            why = "defaults are not filled in" if is_format_1 else "its default is not a constant"
+            raise _UnfitError(f"it is missing, and {why}. Give it, or pass an instance.")
+        elif not nullable:
+            found = "None" if name in values else "missing"
+            raise _UnfitError(f"it is {found}, and {model.cls.__name__} does not declare it `| None`.")
+
+    def _check_undeclared(self, model: Model, values: dict[str, Any], *, is_top: bool, may_drop: bool = True) -> None:
+        options = self._options
+        for key in [key for key in values if key not in model.by_stored_name]:
+            try:
+                if is_top and key in options.foreign_keys:
+                    continue
+                if options.extra == "drop" and may_drop:
+                    del values[key]
+                elif self._context.is_reserved(key):
+                    raise _UnfitError("the name is a layout's own. If this document was stored, decode it first.")
+                elif options.keeps_extras(model.allows_extras):
+                    self._text(key)
+                    values[key] = None if _is_blank(values[key]) else self._json(values[key])
+                else:
+                    way_out = "To store such keys, give the layout extra='keep'. To leave them out, extra='drop'."
+                    raise _UnfitError(f"{model.no_stored_name(key)} {way_out}")
+            except _UnfitError as error:
+                raise error.below(key) from None
+
+    def _text(self, value: Any) -> str:
+        text: str = value if type(value) is str else _as(str, "a string", value)
+        if not text.isascii():
+            try:
+                text.encode()
+            except UnicodeEncodeError:
+                raise _UnfitError(f"{quote(text)} has a lone surrogate. Decode the input as UTF-8.") from None
+        if self._store.holds_text is not None and not self._store.holds_text(text):
+            raise _UnfitError(f"{self._store.title} cannot store the text {quote(text)}.")
+        return text
+
+    def _json(self, value: Any) -> Any:
+        dumped = _dumped(value)
+        self._require_texts(dumped)
+        return dumped
+
+    def _require_texts(self, value: object) -> None:
+        if isinstance(value, str):
+            self._text(value)
+        elif isinstance(value, list):
+            for item in value:
+                self._require_texts(item)
+        elif isinstance(value, dict):
+            for key, item in value.items():
+                try:
+                    self._require_texts([key, item])
+                except _UnfitError as error:
+                    raise error.below(key) from None
+
+
+def _dumped(value: Any) -> Any:
+    try:
+        return json_value(value, (), lossless=True)
+    except FilterError as error:
+        raise _UnfitError(str(error), not_json=value) from None
+
+
+def _as(cls: type, wanted: str, value: Any) -> Any:
+    """`value` as JSON of this class."""
+    dumped = _dumped(value)
+    if type(dumped) is not cls:
+        raise _UnfitError(f"it takes {wanted}, not {quote(dumped)}.")
+    return dumped
+
+
+def _attributes(value: Any) -> dict[str, Any]:
+    """A new dict of an object's values, unconverted."""
+    if isinstance(value, Mapping):
+        return dict(value)
+    has_fields = is_model(type(value)) and not is_root_model(type(value))
+    found: dict[str, Any] = stored_attributes(value) if has_fields else _as(dict, "an object", value)
+    return found
+
+
+def _without_blanks(values: dict[str, Any]) -> Any:
+    return _dumped({key: None if _is_blank(value) else value for key, value in values.items()})
+
+
+def _is_blank(value: object) -> bool:
+    """Whether this is an empty cell of a data frame: NaN, `NaT` or `pd.NA`. Filters read those as null."""
+    found = plain(value)
+    return type(found) is float and found != found
+
+
+def _one_of(choices: tuple[Any, ...], check: Check) -> Check:
+    texts = frozenset(choice for choice in choices if type(choice) is str)
+
+    def check_choice(value: Any) -> Any:
+        found = value if type(value) is str else _dumped(value)
+        if not (found in texts if type(found) is str else any(same_value(found, choice) for choice in choices)):
+            raise _UnfitError(f"it takes one of {quote(choices)}, not {quote(found)}.")
+        return check(found)
+
+    return check_choice
+
+
+def _bool(value: Any) -> Any:
+    return value if value is True or value is False else _as(bool, "a bool", value)
+
+
+def _int(value: Any) -> Any:
+    if type(value) is int and SMALLEST <= value <= LARGEST:
+        return value
+    number = _dumped(value)
+    return int(number) if type(number) is float and number.is_integer() else _as(int, "an int", number)
+
+
+def _float(value: Any) -> Any:
+    # Adding 0.0 also turns -0.0 into 0.0, which some engines would tell apart.
+    if type(value) is float and value - value == 0:
+        return value + 0.0
+    number = _dumped(value)
+    if type(number) is int and exact_float(number) is None:
+        raise _UnfitError(f"a float cannot hold {quote(number)} exactly. Declare the field an int.")
+    return (number if type(number) is int else _as(float, "a number", number)) + 0.0
+
+
+def _instant(value: Any) -> Any:
+    if type(value) is datetime:
+        return write_instant(value)
+    if type(value) is date:
+        return value.isoformat()
+    text = _as(str, "a date or datetime", value)
+    instant = read_instant(text)
+    if instant is None:
+        raise _UnfitError(f"it takes a date or datetime, not {quote(text)}.")
+    if not isinstance(instant, int):
+        raise _UnfitError(f"{quote(text)} is finer than a microsecond. Round it, or declare the field a str.")
+    return text
+
+
+_SCALARS: dict[str, Check] = {"bool": _bool, "int": _int, "float": _float, "instant": _instant}

@@ -1,0 +1,320 @@
+"""What every slot does: its own key or JSON text, its marker for null, its helper keys, and its default."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import attrs
+
+from wherein.compiler.negations import FilterLeaf, map_signed, signed
+from wherein.compiler.refusals import CannotExpress
+from wherein.compiler.storage import Encoding, StoredField
+from wherein.errors import FieldError, quote
+from wherein.layouts.slots.context import ABSENT, Context, Holder, Step, Writer
+from wherein.layouts.slots.declaration import Declaration
+from wherein.layouts.slots.json_text import OwnText, SharedText
+from wherein.layouts.slots.operands import equality, fitted, opposite
+from wherein.layouts.slots.other_layouts import is_blank, read_any_form
+from wherein.layouts.slots.signs import both, never
+from wherein.memory.queries import matches
+from wherein.tree.building import comparison
+from wherein.tree.nodes import AnyElement, Comparison, Filter, trusted_comparison
+from wherein.tree.operators import ORDERINGS, Operator
+from wherein.tree.paths import Path, label
+
+NullTest = Callable[[bool], Filter]
+
+
+class Helper(NamedTuple):
+    encoding: Encoding
+    slot: Slot
+
+
+class Slot:
+    """One field, or one helper key.
+
+    `rewrite` takes a test on what the document means, where an absent field has its default. `test` takes one on what
+    is stored, where it is null. Both give a filter on the stored keys. Paths start at the nearest list of objects.
+    """
+
+    def __init__(
+        self, field: StoredField, context: Context, declared: Declaration | None = None, *, reached: bool = True
+    ) -> None:
+        """A slot is not `reached` if the object above it is kept as JSON text. A helper key is not `declared`."""
+        if field.path in context.slots:
+            raise FieldError(f"Two fields would both need the key {label(field.path)}. Store one under another name.")
+        context.slots[field.path] = self
+        self.field = field
+        self.context = context
+        self.store = context.store
+        self.declared = declared
+        self.reached = reached
+        self.held = reached and context.holds(field)
+        """The store has a key for the value as it is."""
+        self.key = context.key(field.path)
+        self.depth = len(field.path) - len(field.inside)
+        self.query_path = context.stored_path(field.path)[len(field.inside) :]
+        self.text: SharedText | OwnText | None = None
+        self.marker: Slot | None = None
+        self.marks_set: tuple[Any, ...] = (True,)
+        """The values of the marker that mean "not null"."""
+        self.helpers: list[Helper] = []
+        self.null_with: NullTest | None = None
+        """The test of another slot, which is null exactly when this one is."""
+
+    # Writing
+
+    def steps(self) -> list[Step]:
+        """The steps that write all the keys of this slot."""
+        steps = self._own_steps()
+        if self.marker is not None:
+            steps.append(derived_step(self.marker, self._marker_value(), type(self.marks_set[0])(0)))
+        for encoding, helper in self.helpers:
+            write = partial(_each, encoding.write) if self.field.many and encoding.each else encoding.write
+            steps.append(derived_step(helper, write, encoding.for_null, sparse=encoding.sparse))
+        return steps
+
+    def _own_steps(self) -> list[Step]:
+        if self.held:
+            return [self.context.put(self.field)]
+        if self.text is None:
+            return []
+        write, clear = self.text.write, self.text.clear
+        spells_null = self.declared is not None and self.declared.null_is_not_absent
+
+        def as_text(value: Any, holder: dict[str, Any]) -> None:
+            if value is not None or spells_null:
+                write(value, holder)
+            else:
+                clear(holder)
+
+        return [as_text]
+
+    def _marker_value(self) -> Callable[[Any], Any]:
+        return lambda value: True
+
+    def clear(self, holder: dict[str, Any]) -> None:
+        """Write null under each key, so that the field is absent whatever an update finds there."""
+        if self.held:
+            self.context.put(self.field)(None, holder)
+        elif self.text is not None:
+            self.text.clear(holder)
+        for slot in self.beside():
+            slot.clear(holder)
+
+    def beside(self) -> Iterator[Slot]:
+        """The slots that it writes into the same dict as its own key."""
+        if self.marker is not None:
+            yield self.marker
+        for _, helper in self.helpers:
+            yield helper
+
+    # Reading
+
+    def read(self, holder: Holder, writer: Writer) -> Any:
+        """The stored value, `None` for a stored null, or `ABSENT`."""
+        value = holder.get(self.key, ABSENT)
+        if not self.held:
+            value = ABSENT if self.text is None else self.text.read(holder)
+            return self._read_blank(ABSENT, holder, writer) if value is ABSENT else value
+        return self._read_blank(value, holder, writer) if is_blank(value) else value
+
+    def _read_blank(self, value: Any, holder: Holder, writer: Writer) -> Any:
+        field, store = self.field, self.store
+        is_set = self.is_marked_set(holder)
+        if is_set is False:
+            return None
+        if value is not None and value is not ABSENT and not (store.null_as and _is(value, store.null_as(field))):
+            return value
+        if writer is not Writer.THIS_LAYOUT:
+            found = read_any_form(self.key, holder, store, writer)
+            if not is_blank(found):
+                return found
+            if not self.held and found is not ABSENT and found is not None:
+                return self._blank_of_another_kind(found, holder, writer)
+        if self.held and field.many and not store.takes_empty_lists and self._is_empty_list(is_set, value):
+            return []
+        is_written = value is not ABSENT and (self.marker is None or self.marker.key not in holder)
+        return None if is_written and self._null_is_stored(writer) else ABSENT
+
+    def _is_empty_list(self, is_set: bool | None, value: Any) -> bool:
+        if self.marker is not None or not self.field.optional:
+            return bool(is_set) or not self.field.optional
+        return self.context.format == 2 and self.declared is not None and not self.declared.nullable
+
+    def _null_is_stored(self, writer: Writer) -> bool:
+        return self.context.format == 1 or writer is not Writer.THIS_LAYOUT
+
+    def _blank_of_another_kind(self, value: Any, holder: Holder, writer: Writer) -> Any:
+        could_be_null = self.store.null_as is not None and f"{self.key}__set" not in holder
+        if could_be_null and writer is Writer.OTHER_LAYOUT and self.context.format == 1:
+            raise FieldError(
+                f"Cannot decode {label(self.field.path)}: its kind has changed, and only the layout that wrote "
+                f"{quote(value)} knows whether it stood for null. Decode this document with that layout."
+            )
+        return value
+
+    def is_marked_set(self, holder: Holder) -> bool | None:
+        """What the marker says: true for a value, false for null, and `None` if there is none."""
+        mark = None if self.marker is None else holder.get(self.marker.key)
+        if mark is None or self.marker is None:
+            return None
+        null_as = self.store.null_as
+        return None if null_as and _is(mark, null_as(self.marker.field)) else bool(mark)
+
+    # Rewriting
+
+    def rewrite(self, leaf: FilterLeaf, negated: bool) -> Filter:
+        """A test, or its complement, on this field or below it."""
+        if isinstance(leaf, Comparison) and len(leaf.path) == self.depth and self.is_never_null:
+            if leaf.operator == "==" and leaf.value is None:
+                return never(negated)
+            leaf, negated = self._without_null(leaf, negated)
+        found = self.test(leaf, negated)
+        if self.declared is None or self.declared.default is None:
+            return found
+        return self.with_default(found, self.passes(leaf, self.declared.default) != negated, self.is_absent)
+
+    @property
+    def is_never_null(self) -> bool:
+        """Whether tests may leave null aside. For a field with a default, the object above allows for its own null."""
+        has_default = self.declared is not None and self.declared.optional and not self.declared.nullable
+        return has_default or not self.field.nullable
+
+    def _without_null(self, test: Comparison, negated: bool) -> tuple[Comparison, bool]:
+        """The plainest form of a test on a field that is never null."""
+        if negated and test.operator in ORDERINGS and self.field.kind != "unknown":
+            return opposite(test), False
+        if test.operator == "==" and test.value == () and self.field.many:
+            return trusted_comparison(test.path, "is empty", True, None), negated
+        return test, negated
+
+    def passes(self, leaf: FilterLeaf, value: Any) -> bool:
+        """Whether a document with this value in the field passes `leaf`."""
+        for key in reversed(leaf.path[: self.depth]):
+            value = {key: value}
+        return matches(leaf, value)
+
+    def with_default(
+        self, found: Filter, default_passes: bool, is_absent: NullTest, *, on_absent: bool | None = None
+    ) -> Filter:
+        """`found`, corrected for the documents that lack the field. `on_absent` is what it gives for them now."""
+        if (matches(found, {}) if on_absent is None else on_absent) == default_passes:
+            return found
+        return found | is_absent(False) if default_passes else found & is_absent(True)
+
+    def is_absent(self, negated: bool) -> Filter:
+        if self.declared is None or not self.declared.null_is_not_absent:
+            return self.is_null(negated)
+        assert self.marker is not None
+        return self.marker.on("in", (type(self.marks_set[0])(0), *self.marks_set), not negated)
+
+    def is_null(self, negated: bool) -> Filter:
+        """That the field is null or missing."""
+        if not self.field.optional:
+            return never(negated)
+        if self.marker is not None:
+            return self.marker.on("in", self.marks_set, not negated)
+        if self.null_with is not None:
+            return self.null_with(negated)
+        return self._moved(trusted_comparison((), "==", None, None), negated)
+
+    def on(self, operator: Operator, value: Any, negated: bool) -> Filter:
+        """`test`, from its parts."""
+        test = comparison(self.field.path[len(self.field.inside) :], operator, value, None)
+        return self.test(test, negated) if isinstance(test, Comparison) else never(negated)
+
+    def test(self, leaf: FilterLeaf, negated: bool) -> Filter:
+        """A test on the stored value, or its complement."""
+        if isinstance(leaf, AnyElement):
+            return self.some(leaf, negated)
+        if leaf.operator == "==":
+            if leaf.value is None:
+                return self.is_null(negated)
+            if leaf.value == () and self.field.many:
+                return both(negated, self.on("is empty", True, negated), self.is_null(not negated))
+            if not isinstance(leaf.value, tuple):
+                return self.on("in", (leaf.value,), negated)
+        exact = leaf if leaf.value == () else fitted(leaf, self.field)
+        return self._compare(exact, negated) if isinstance(exact, Comparison) else never(negated)
+
+    def some(self, leaf: AnyElement, negated: bool) -> Filter:
+        """That some element of the list passes a condition."""
+        return never(negated)
+
+    def _compare(self, test: Comparison, negated: bool) -> Filter:
+        """A test whose operands are of the field's kind."""
+        return self._moved(test, negated)
+
+    def _moved(self, test: Comparison, negated: bool) -> Filter:
+        """The test on the first helper key that answers it, or else on the field's own."""
+        for encoding, helper in self.helpers:
+            on_helper = trusted_comparison(helper.query_path, test.operator, test.value, None)
+            if (moved := encoding.rewrite(on_helper, self.field)) is not None:
+                return map_signed(moved, helper.test, negated)
+        return self._on_own_key(test, negated)
+
+    def _on_own_key(self, test: Comparison, negated: bool) -> Filter:
+        self._require_testable(is_null_test=test.value is None)
+        return signed(
+            equality(trusted_comparison(self.query_path, test.operator, test.value, self.field.hint)), negated
+        )
+
+    def _require_testable(self, *, is_null_test: bool = False) -> None:
+        if not self.held:
+            raise CannotExpress("hold this field in a form that it can test")
+        if self.field.superseded and not is_null_test:
+            raise CannotExpress("make this test exactly")
+
+    # Describing
+
+    def stored_fields(self) -> Iterator[StoredField]:
+        """The keys that the store holds for this slot alone."""
+        if self.held:
+            yield self.field
+        if self.text is not None and self.text.field is not None:
+            yield self.text.field
+
+    def taken_keys(self) -> list[str]:
+        """The keys that it takes in its holder, whether or not the store has the first."""
+        text = self.text and self.text.field
+        return [self.key, *([self.context.key(text.path)] if text else [])]
+
+    def find(self, path: Path) -> Slot | None:
+        """The slot of the model's field at `path` below this one, or that of the JSON that `path` leads into."""
+        return None if path else self
+
+    def sorted_by(self) -> Slot | None:
+        """The slot whose one value orders documents as this field's does."""
+        return None
+
+    def may_be_newer(self, path: Path) -> bool:
+        """Whether a version of the model may lack this field, or one on the way down `path`."""
+        return self.declared is not None and self.declared.optional
+
+    def add_helper(self, encoding: Encoding, helper: Slot) -> None:
+        self.helpers.append(Helper(encoding, helper))
+        if encoding.supersedes:
+            self.field = attrs.evolve(self.field, superseded=True)
+
+
+def _is(value: object, stand_in: object) -> bool:
+    return type(value) is type(stand_in) and value == stand_in
+
+
+def _each(write: Callable[[Any], Any], values: list[Any]) -> list[Any]:
+    return [None if value is None else write(value) for value in values]
+
+
+def derived_step(helper: Slot, derive: Callable[[Any], Any], for_null: Any, *, sparse: bool = False) -> Step:
+    steps = helper.steps()
+
+    def step(value: Any, holder: dict[str, Any]) -> None:
+        derived = for_null if value is None else derive(value)
+        if derived is not None or not sparse:
+            for write in steps:
+                write(derived, holder)
+
+    return step

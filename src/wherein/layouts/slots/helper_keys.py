@@ -1,0 +1,135 @@
+"""Giving a slot the keys that lie beside its own: JSON text, a marker for null, helpers and digests."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from wherein.compiler.storage import COLUMN, Encoding, StoredField
+from wherein.layouts.slots.base import Slot
+from wherein.layouts.slots.json_text import OwnText, SharedText
+from wherein.layouts.slots.rare_values import (
+    RARE,
+    RARE_VALUE,
+    RareValues,
+    at_or_past_the_end,
+    has_rare_values,
+    may_change_numbers,
+)
+from wherein.layouts.slots.values import ValueSlot
+from wherein.tree.hints import Hint
+from wherein.tree.values import is_text_class
+
+
+def add_text(slot: Slot) -> None:
+    """Give a model's field its JSON text, if the store cannot hold every value as it is."""
+    if slot.context.format == 1:
+        slot.text = SharedText(slot.field)
+    elif not slot.held or may_change_numbers(slot.field, slot.context):
+        slot.text = OwnText(slot.field, slot.context)
+
+
+def add_helpers(slot: Slot, *, is_below_null: bool, encodings: Sequence[Encoding] | None = None) -> None:
+    """`is_below_null`: the object that holds the slot's keys may be null."""
+    encodings = slot.context.encodings if encodings is None else encodings
+    is_rare = isinstance(slot, ValueSlot) and slot.field.filterable and _needs_digests(slot)
+    if _needs_marker(slot):
+        # Where an upsert keeps old keys, a marker that tells whether the value is rare spares a key in each document.
+        counts_rare = is_rare and slot.field.kind == "str" and slot.context.format == 2 and slot.store.null_as
+        slot.marks_set = (1, RARE_VALUE) if counts_rare else (True,)
+        slot.marker = helper_slot(slot, "set", Hint("int" if counts_rare else "bool"), nullable=is_below_null)
+        if slot.field.filterable:
+            add_helpers(slot.marker, is_below_null=is_below_null)
+    for position, encoding in enumerate(encodings if slot.field.filterable else ()):
+        if (helper := _encoded(slot, encoding, is_below_null)) is not None:
+            slot.add_helper(encoding, helper)
+            add_helpers(helper, is_below_null=is_below_null, encodings=encodings[position + 1 :])
+    if isinstance(slot, ValueSlot) and is_rare:
+        slot.rare = _rare_values(slot)
+
+
+def helper_slot(source: Slot, tag: str, hint: Hint, *, nullable: bool = False, **others: Any) -> ValueSlot:
+    """The slot of `<name>__<tag>`."""
+    of = source.field
+    parts: dict[str, Any] = {
+        "path": of.helper_path(tag),
+        "optional": nullable or of.optional,
+        "filterable": of.filterable,
+    } | others
+    field = StoredField(
+        kind=hint.kind, many=hint.many, nullable=nullable, inside=of.inside, source=of, tag=tag, **parts
+    )
+    return ValueSlot(field, source.context)
+
+
+def _encoded(slot: Slot, encoding: Encoding, is_below_null: bool) -> ValueSlot | None:
+    field = slot.field
+    hint = encoding.holds(field)
+    if hint is None:
+        return None
+    path = encoding.place(field) if encoding.place else field.helper_path(encoding.tag)
+    if encoding.place and (path in slot.context.slots or field.inside):
+        return None
+    # An empty list has no element to make one value from.
+    sums_up = field.many and not hint.many and encoding.for_null is None
+    nullable = field.nullable or sums_up if encoding.for_null is None else is_below_null
+    null_elements = field.null_elements and encoding.each
+    helper = helper_slot(slot, encoding.tag, hint, nullable=nullable, path=path, null_elements=null_elements)
+    if slot.store.null_as is not None:
+        # Such a store cannot find a missing key, so the helper's null is read from what it is made from.
+        if sums_up:
+            counted = slot if field.source is None or field.tag == COLUMN else slot.context.slots[field.source.path]
+            helper.null_with = partial(counted.on, "is empty", True)
+        elif encoding.for_null is not None:
+            helper.null_with = slot.is_null
+    return helper
+
+
+def _needs_marker(slot: Slot) -> bool:
+    field, store, declared = slot.field, slot.store, slot.declared
+    if declared is None:
+        return False
+    loses_empty_lists = field.many and not store.takes_empty_lists
+    is_opaque = not slot.held or (field.kind == "unknown" and not store.any_json)
+    engine_cannot_tell = is_opaque or loses_empty_lists or store.marks_null(field)
+    if slot.context.format == 1:
+        return engine_cannot_tell and field.nullable and field.filterable and "presence" in store.encodings
+    if not (declared.optional or declared.is_in_some_members):
+        return False
+    if declared.null_is_not_absent:
+        return field.filterable or slot.held
+    if not field.filterable:
+        return slot.held and loses_empty_lists and (declared.nullable or bool(declared.default))
+    if slot.is_never_null:
+        if field.kind == "bool" and not field.many and slot.held:
+            return False
+        if declared.default == [] or (declared.default == {} and field.is_mapping):
+            # Every test takes a missing key for an empty collection, unless the engine cannot negate a length.
+            return field.many and store.null_as is not None
+    return engine_cannot_tell or store.null_as is not None
+
+
+def _needs_digests(slot: Slot) -> bool:
+    declared = slot.declared
+    if declared is not None and slot.context.format == 2:
+        cls = (declared.type.element or declared.type).python_type
+        if cls is not None and cls.__name__ == "UUID" and is_text_class(cls):
+            return False
+    return has_rare_values(slot.field, slot.context)
+
+
+def _rare_values(slot: ValueSlot) -> RareValues:
+    field, context, marker = slot.field, slot.context, slot.marker
+    if context.format == 1:
+        path = (*field.inside, RARE)
+        shared = StoredField(path=path, kind="str", many=True, nullable=True, inside=field.inside, tag="rare")
+        return RareValues(slot, context.slots.get(path) or ValueSlot(shared, context))
+    if field.kind == "float":
+        # Equality with such a float is too rare to be worth a key for each field. It is left to `split`.
+        return RareValues(slot, None)
+    digests = helper_slot(slot, "rare", Hint("str", True), nullable=True)
+    if marker is not None and RARE_VALUE in slot.marks_set:
+        return RareValues(slot, digests, lambda operand, negated: marker.on("==", RARE_VALUE, negated))
+    is_one_integer = field.kind == "int" and not field.many
+    return RareValues(slot, digests, partial(at_or_past_the_end, slot) if is_one_integer else None)

@@ -1,0 +1,77 @@
+"""Two versions of a random model write and patch one collection, on a model of each store's updates.
+
+The engines run the same story on written-out models, in `check_layout`.
+"""
+
+import json
+from random import Random
+
+import pytest
+
+from tests.layouts import random_models
+from tests.layouts.random_models import Spec
+from tests.layouts.test_laws import nested
+from wherein import UnsupportedError, dump, layout_for, predicate
+from wherein.stores import NAMES
+
+SEEDS_FOR_EACH_STORE = 3
+
+
+def overwritten(store, old, new):
+    """Only Chroma's upsert keeps the keys that it is not given."""
+    return old | new if store == "chroma" else new
+
+
+def as_returned(store, stored):
+    stored = json.loads(json.dumps(stored))
+    return {key: value for key, value in stored.items() if value is not None or store not in ("neo4j", "qdrant")}
+
+
+def collection(random, store, versions):
+    for _ in range(12):
+        stored = {}
+        for step in range(random.choice([1, 2, 3, 4])):
+            spec, layout = random.choice(versions)
+            document = random_models.value(random, spec)
+            if step and store != "marqo" and spec.kind == "object" and random.random() < 0.6:
+                name = random.choice(list(document))
+                stored |= layout.patch({name: document[name]})
+                # A flat store keeps the keys of an object's newer fields, which this version then passes over.
+                assert dump(layout.load(as_returned(store, stored)))[name] == document[name]
+            else:
+                stored = overwritten(store, stored, layout.encode(document))
+                assert dump(layout.load(as_returned(store, stored))) == document, stored
+        yield as_returned(store, stored)
+
+
+def check_versions(store, seed):
+    random = Random(f"{store} {seed}")
+    older = (
+        random_models.nested(random, "union", 3)
+        if seed % 3 == 2
+        else Spec("object", random_models.fields(random, 2, 4))
+    )
+    specs = [older, random_models.safely_changed(random, older)]
+    versions = [(spec, layout_for(random_models.annotation(spec), store)) for spec in specs]
+    assert versions[1][1].conflicts(json.loads(json.dumps(versions[0][1].manifest))) == []
+    stored = list(collection(random, store, versions))
+    searched, answered = [*map(nested, stored)], 0
+    for spec, layout in versions:
+        loaded = [dump(layout.load(document)) for document in stored]
+        assert [dump(layout.load(layout.encode(layout.decode(layout.encode(d))))) for d in loaded] == loaded
+        for test in random_models.conditions(spec):
+            for f in (test, ~test):
+                try:
+                    layout.compile(f)
+                except UnsupportedError:
+                    continue
+                answered += 1
+                found, wanted = predicate(layout.rewrite(f)), predicate(f)
+                for document, instance in zip(searched, loaded, strict=True):
+                    assert found(document) == wanted(instance), f"{f}\n{layout.rewrite(f)}\n{document}\n{instance}"
+    return answered
+
+
+@pytest.mark.parametrize("store", NAMES)
+def test_each_filter_selects_the_documents_whose_loaded_instance_passes(store):
+    assert sum(check_versions(store, seed) for seed in range(SEEDS_FOR_EACH_STORE)) > 300
