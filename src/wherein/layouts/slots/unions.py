@@ -135,8 +135,7 @@ class UnionFields(StructFields):
                 is_absent = partial(self._is_absent_in, member, name)
                 found = slot.with_default(found, slot.passes(leaf, default) != negated, is_absent)
         # Another member may hold the key too: it has dropped the field, or an update left it behind or set it there.
-        is_top = not self.tag.field.path[:-1]
-        may_be_stray = is_top or slot.may_be_newer(leaf.path[slot.depth :])
+        may_be_stray = self._shares_its_holder or slot.may_be_newer(leaf.path[slot.depth :])
         if not may_be_stray or len(having) == len(self.members):
             return found
         if slot.passes(leaf, None) != negated:
