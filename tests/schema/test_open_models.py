@@ -18,6 +18,7 @@ from wherein import (
     FilterError,
     UnsupportedError,
     dump,
+    facets,
     fields,
     from_dict,
     from_text,
@@ -95,6 +96,7 @@ def test_an_untyped_key_is_put_together_again_where_there_is_a_model():
     cut, chunk = F.labels["a.b"] == "x", Chunk(origin=PDF.origin, labels={"a": "y", "a.b": "x"})
     assert matches(cut, chunk)
     assert matches(F.meta.labels["a.b"] == "x", dataclasses.make_dataclass("Document", [("meta", Any)])(chunk))
+    assert facets(EVERYTHING, [chunk], ["labels.a.b"]) == {"labels.a.b": {"x": 1}}
     assert not matches(F.labels["a.c"] == "x", chunk)
     f = ~cut | F.groups["a.b"].any(lambda e: e == "hr")
     assert checked_filter(f, root_type(Chunk)) == ~(C.labels["a.b"] == "x") | C.groups["a.b"].any(lambda e: e == "hr")

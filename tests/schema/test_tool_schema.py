@@ -24,7 +24,7 @@ from jsonschema import Draft202012Validator
 
 from tests.layouts.catalogue import Item
 from tests.schema.test_open_models import C, Chunk, Origin
-from wherein import EVERYTHING, F, FilterError, Layout, from_dict, stores, tool_schema
+from wherein import EVERYTHING, F, FilterError, from_dict, layout_for, stores, tool_schema
 
 
 class Condition(Enum):
@@ -249,7 +249,7 @@ FULL_RUN = os.environ.get("WHEREIN_ENGINES") == "all"
 @pytest.mark.parametrize("name", stores.NAMES)
 @pytest.mark.parametrize("model", [Product, Item] if FULL_RUN else [Product])
 def test_whatever_it_allows_is_read_and_compiles(model, name, trusted_types):
-    store = Layout(model, name) if trusted_types else name
+    store = layout_for(model, name) if trusted_types else name
     schema, rng = tool_schema(model, store=store), random.Random(name)
     for _ in range(200 if FULL_RUN else 20):
         f = from_dict(instance(schema, schema, rng)["filter"], model=model)
@@ -299,6 +299,14 @@ def test_mappings_and_unions():
         from_dict(instance(chunks, chunks, rng)["filter"], model=Chunk)
 
 
+@pytest.mark.parametrize("name", ["chroma", "qdrant", "postgres"])
+def test_a_layout_is_offered_mappings_and_unions(name):
+    only = ["labels", "origin.kind", "origin.page"]
+    schema = tool_schema(Chunk, only=only, store=layout_for(Chunk, name))
+    assert allows(schema, (C.labels["a.b"] == "x") & C.origin.kind.in_(["pdf"]) & (C.origin.page > 1))
+    assert allows(tool_schema(Origin, store=layout_for(Origin, name)), F.page > 1)
+
+
 def test_relative_dates():
     schema, checker = tool_schema(Product, relative_dates=True), Draft202012Validator.FORMAT_CHECKER
     for name in ("updated", "released"):
@@ -318,9 +326,12 @@ def test_depth():
 
 def test_a_store_is_offered_only_what_it_answers():
     recent, named = F.released >= "2024-01-01", F.brand.in_(["a", "b"])
-    plain, trusted_types = tool_schema(Product, store="chroma"), tool_schema(Product, store=Layout(Product, "chroma"))
+    plain, trusted_types = (
+        tool_schema(Product, store="chroma"),
+        tool_schema(Product, store=layout_for(Product, "chroma")),
+    )
     assert (allows(plain, named), allows(plain, recent), allows(trusted_types, recent)) == (True, False, True)
-    assert "released" not in json.dumps(tool_schema(Product, store=Layout(Product, "sqlite", only=["price"])))
+    assert "released" not in json.dumps(tool_schema(Product, store=layout_for(Product, "sqlite", only=["price"])))
 
 
 @pytest.mark.parametrize(

@@ -33,9 +33,10 @@ def child(holder: Any, key: str) -> object:
 
 def descend(holder: object, path: Path) -> object:
     """What `path` leads to from `holder`, or `None`."""
+    found = holder
     for key in path:
-        holder = child(holder, key)
-    return holder
+        found = child(found, key)
+    return dotted_entry(holder, path) if found is None and len(path) > 2 and type(holder) is not dict else found
 
 
 def dotted_entry(holder: object, path: Path) -> object:
