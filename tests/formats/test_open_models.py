@@ -112,3 +112,4 @@ def test_a_union_as_the_root(parse, model):
 def test_filter_for_a_union(model):
     adapter = pydantic.TypeAdapter(Annotated[Filter, FilterFor(model)])
     assert adapter.validate_python("page > 3") == (F.page > 3)
+    assert "copied" in str(adapter.json_schema())

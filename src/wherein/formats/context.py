@@ -22,7 +22,7 @@ _IN_WORDS = r"(?i)(?:last|past|previous|this|next|in) "
 class Context:
     """The options of one parse, and what is left of its limits."""
 
-    __slots__ = ("budget", "coerce", "now", "params")
+    __slots__ = ("budget", "coerce", "now", "params", "resolves")
 
     def __init__(
         self, limits: Limits, coerce: bool = False, now: datetime | None = None, params: Params | None = None
@@ -31,13 +31,15 @@ class Context:
         self.coerce = coerce
         self.now = None if now is None else checked_now(now)
         self.params = None if params is None else _checked_params(params)
+        self.resolves = now is not None or params is not None
+        """Without this, `resolved` changes no value, and only reports a missing parameter."""
 
     def resolved(self, written: Any, path: Path, field: Type | None, operator: str) -> Any:
         """An operand from a dict, with each parameter and relative date in it replaced by its value.
 
         Call it once, on what the sender wrote: a parameter's value must never be resolved in turn.
         """
-        if self.now is None and self.params is None and type(written) is not dict:
+        if not self.resolves and type(written) is not dict:
             return written
         try:
             return self._operand(written, field, operator)

@@ -68,9 +68,11 @@ def from_dict(
 class DictReader:
     """One reading of one dict."""
 
-    __slots__ = ("_budget", "_context", "_saw_element", "_strict")
+    __slots__ = ("_budget", "_context", "_saw_element", "_strict", "_top_path")
 
-    def __init__(self, strict: bool, context: Context) -> None:
+    def __init__(self, strict: bool, context: Context, top_path: Callable[[Path], Path] | None = None) -> None:
+        """`top_path` says where a name outside any `any` points, for a store with its own rule for names."""
+        self._top_path = top_path
         self._strict = strict
         self._budget = context.budget
         self._context = context
@@ -82,10 +84,6 @@ class DictReader:
             return EVERYTHING if d is None else self._whole(d, 1, holder, True)
         except MisplacedError as error:
             raise error.placed() from None
-
-    def top_path(self, path: Path) -> Path:
-        """Where a name outside any `any` points. A store with its own rule for names overrides this."""
-        return path
 
     def not_of_several(self, members: list[Filter]) -> Filter:
         """What NOT means over several conditions. A store that reads it otherwise overrides this."""
@@ -153,7 +151,7 @@ class DictReader:
             if not isinstance(name, str):
                 raise ParseError(f"A field is named by a string such as 'meta.age', not by {quote(name)}.")
             if top:
-                path = read_path(name, self._budget, holder, self.top_path)
+                path = read_path(name, self._budget, holder, self._top_path)
             elif name or operator == "any":
                 path = read_path(name, self._budget, holder)
             else:
@@ -164,7 +162,8 @@ class DictReader:
                 raise ParseError(f"'{operator}' needs a list, not {quote(value)}.")._about(path)
             if operator == "any":
                 return self._any(path, value, depth + 1, holder)
-            value = self._context.resolved(value, path, field, operator)
+            if self._context.resolves or type(value) is dict:
+                value = self._context.resolved(value, path, field, operator)
             if operator not in TABLE:
                 return self._borrowed(path, cast("Borrowed", operator), value, holder)
             if holder is None:
@@ -206,7 +205,7 @@ class DictReader:
             return None
         try:
             if top:
-                return holder.at(read_path(name, self._budget, holder, self.top_path))
+                return holder.at(read_path(name, self._budget, holder, self._top_path))
             return holder.at(read_path(name, self._budget, holder) if name else ())
         except FilterError:
             return None

@@ -47,9 +47,13 @@ def read_path(
 
     `pointed` gives the path from `holder` on, for a parser that puts a prefix before names.
     """
-    budget.spend_text(len(name) if isinstance(name, str) else sum(map(len, name)))
     try:
-        path = _PATHS[name] if type(name) is str else to_path(name)
+        if type(name) is str:
+            budget.spend_text(len(name))
+            path = _PATHS[name]
+        else:
+            budget.spend_text(len(name) if isinstance(name, str) else sum(map(len, name)))
+            path = to_path(name)
     except FieldError as error:
         # Only a mapping's key may be empty, or have an empty part.
         if holder is not None and isinstance(name, str):
@@ -83,10 +87,15 @@ def read_condition(path: Path, operator: Operator, value: Any, context: Context,
             budget.spend(1, 0)
         else:
             _spend_on(value, budget)
-        if holder is None:
-            f = _on_any_field(path, operator, value)
-        else:
+        if holder is not None:
             f = _on_declared_field(field := holder.at(path), path, operator, value, context.coerce)
+        elif value is None and operator in ORDERINGS:
+            f = comparison(path, "in", (), None)
+        else:
+            try:
+                f = comparison(path, operator, operand(path, operator, value), None)
+            except FieldError as error:
+                raise error._reworded(cls=ParseError) from None
         return f if context.now is None else with_whole_days(f, value, field, context.now, budget)
     except FilterError as error:
         raise context.explained(error, value, field, operator)._about(path) from None
@@ -101,15 +110,6 @@ def read_stored_condition(path: Path, operator: Operator, value: Any, context: C
         except FilterError as error:
             raise error._about(path) from None
     return f
-
-
-def _on_any_field(path: Path, operator: Operator, value: object) -> Filter:
-    if value is None and operator in ORDERINGS:
-        return comparison(path, "in", (), None)
-    try:
-        return comparison(path, operator, operand(path, operator, value), None)
-    except FieldError as error:
-        raise error._reworded(cls=ParseError) from None
 
 
 def _on_declared_field(field: Type, path: Path, operator: Operator, value: object, coerce: bool) -> Filter:

@@ -79,7 +79,7 @@ def _document_with(meta: Any) -> type:
 
 class _Reader(DictReader):
     def __init__(self, strict: bool, context: Context, lists: Lists) -> None:
-        super().__init__(strict, context)
+        super().__init__(strict, context, self.top_path)
         self._lists = ListFields(lists)
         self._lists.paths = frozenset(map(on_a_document, self._lists.paths))
 
