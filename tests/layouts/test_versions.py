@@ -37,7 +37,7 @@ def collection(random, store, versions):
                 name = random.choice(list(document))
                 stored |= layout.patch({name: document[name]})
                 # A flat store keeps the keys of an object's newer fields, which this version then passes over.
-                assert dump(layout.load(as_returned(store, stored)))[name] == document[name]
+                assert dump(layout.load(as_returned(store, stored)))[name] == document[name], (name, document, stored)
             else:
                 stored = overwritten(store, stored, layout.encode(document))
                 assert dump(layout.load(as_returned(store, stored))) == document, stored

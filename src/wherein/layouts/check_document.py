@@ -8,18 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
+from functools import partial
+from keyword import iskeyword
 from typing import Any, NamedTuple, TypeAlias
 
 from wherein.compiler.numbers import exact_float
 from wherein.errors import FieldError, FilterError, MisuseError, quote
-from wherein.layouts.computed_fields import recomputer
+from wherein.layouts.computed_fields import can_recompute, recompute
 from wherein.layouts.slots.context import Context
-from wherein.layouts.slots.declaration import declaration_of
-from wherein.schema.classes import is_model, is_root_model
+from wherein.schema.classes import is_model, is_msgspec, is_pydantic, is_root_model, is_typed_dict
 from wherein.schema.dump import json_value, stored_attributes
+from wherein.schema.function_source import Source
 from wherein.schema.loading import member_picker
 from wherein.schema.models import NO_DEFAULT, Model, ModelField
-from wherein.schema.types import UNTYPED, List, Map, Scalar, Struct, Type, Union
+from wherein.schema.types import List, Map, Scalar, Struct, Type, Union
 from wherein.tree.instants import read_instant, write_instant
 from wherein.tree.paths import Path, label
 from wherein.tree.values import LARGEST, SMALLEST, plain, same_value
@@ -27,6 +29,12 @@ from wherein.tree.values import LARGEST, SMALLEST, plain, same_value
 Check: TypeAlias = Callable[[Any], Any]
 
 _NO_JSON = object()
+_PLAIN = {
+    "bool": "type({0}) is bool",
+    "int": "type({0}) is int and -2**64 < {0} < 2**64",
+    "float": "type({0}) is float and 0 < abs({0}) < 1e308",
+    "str": "type({0}) is str and ({0}.isascii() or {0}.isprintable())",
+}
 
 
 class _UnfitError(Exception):
@@ -47,10 +55,11 @@ class _UnfitError(Exception):
 
 
 class _FieldCheck(NamedTuple):
-    name: str
+    model: Model
+    field: ModelField
+    type: Type
     check: Check
     nullable: bool
-    field: ModelField
 
 
 class Checks:
@@ -58,6 +67,7 @@ class Checks:
         self._context, self._store, self._options = context, context.store, context.options
         self._title = " or ".join(model.cls.__name__ for model in type.models)
         self._structs: dict[tuple[Model, bool], Check] = {}
+        self._fields: dict[tuple[Model, str], Check] = {}
         self._document = self._union(type, is_top=True) if isinstance(type, Union) else self._top(type)
 
     def document(self, document: object) -> dict[str, Any]:
@@ -78,7 +88,9 @@ class Checks:
         values = {name: value}
         try:
             if name in model.by_stored_name:
-                self._check_fields(model, [self._field_check(model.by_stored_name[name])], values)
+                if (model, name) not in self._fields:
+                    self._fields[model, name] = self._only([self._field_check(model, model.by_stored_name[name])])
+                self._fields[model, name](values)
             else:
                 self._check_undeclared(model, values, is_top=True, may_drop=False)
         except _UnfitError as error:
@@ -131,7 +143,13 @@ class Checks:
                 raise error.below(str(len(checked))) from None
             return checked
 
-        return check_list
+        code = Source("check_list", "value")
+        with code.block("if type(value) is list"):
+            with code.block("for item in value"):
+                code.line(f"if not ({self._is_plain(element.stored, code, 'item')}): break")
+            code.line("else: return [*value]")
+        code.line(f"return {code.call(check_list, 'value')}")
+        return code.function()
 
     def _map(self, values: Type) -> Check:
         check, check_key = self._element(values), self._text
@@ -168,48 +186,77 @@ class Checks:
         return check_union
 
     def _struct(self, model: Model, *, is_top: bool) -> Check:
-        if (model, is_top) in self._structs:
-            return self._structs[model, is_top]
-        fields: list[_FieldCheck] = []
-        cls, names, recompute = model.cls, model.by_stored_name.keys(), recomputer(model, self._context.format)
-        check_fields = self._check_fields
+        key = model, is_top
+        if key not in self._structs:
+            # A field may lead back to this model before its check is made.
+            self._structs[key] = lambda value: self._structs[key](value)
+            self._structs[key] = self._struct_source(model, is_top).function()
+        return self._structs[key]
 
-        def check_struct(value: Any) -> dict[str, Any]:
-            values = stored_attributes(value) if type(value) is cls else _attributes(value)
-            if not values.keys() <= names:
-                values = values if all(type(key) is str for key in values) else _as(dict, "an object", values)
-                self._check_undeclared(model, values, is_top=is_top)
-            if recompute is not None and isinstance(value, Mapping):
-                check_fields(model, [one for one in fields if not one.field.is_computed], values)
-                recompute(values)
-            check_fields(model, fields, values)
-            return values
+    def _struct_source(self, model: Model, is_top: bool) -> Source:
+        fields = [self._field_check(model, field) for field in model.by_stored_name.values()]
+        check_given = self._only([one for one in fields if not one.field.is_computed]) if can_recompute(model) else None
+        code = Source("check_object", "value")
+        values_of = code.call(partial(self._values_of, model, check_given, is_top), "value")
+        if model.allows_extras or is_msgspec(model.cls) or is_typed_dict(model.cls) or not all(map(_is_name, fields)):
+            code.line(f"values = {values_of}")
+        else:
+            attributes = ", ".join(f"{one.field.stored!r}: value.{one.field.name}" for one in fields)
+            has_no_extras = " and not value.__pydantic_extra__" if is_pydantic(model.cls) else ""
+            code.line(f"is_instance = type(value) is {code.constant(model.cls)}{has_no_extras}")
+            code.line(f"values = {{{attributes}}} if is_instance else {values_of}")
+        for one in fields:
+            self._write_field_check(one, code)
+        code.line("return values")
+        return code
 
-        # It is listed before its fields are, which may lead back to it.
-        self._structs[model, is_top] = check_struct
-        fields += [self._field_check(field) for field in model.by_stored_name.values()]
-        return check_struct
+    def _write_field_check(self, one: _FieldCheck, code: Source) -> None:
+        name, field = repr(one.field.stored), code.constant(one)
+        value = code.variable(f"values.get({name})")
+        with code.block(f"if not ({self._is_plain(one.type, code, value)})"):
+            with code.block("try"):
+                with code.block(f"if {value} is not None"):
+                    code.line(f"values[{name}] = {code.call(one.check, value)}")
+                with code.block(f"elif {name} not in values" if one.nullable else "else"):
+                    code.line(code.call(self._fill_in, field, "values"))
+            with code.block(f"except {code.constant(_UnfitError)} as error"):
+                code.line(f"values[{name}] = {code.call(_null_if_blank, field, value, 'error')}")
 
-    def _field_check(self, field: ModelField) -> _FieldCheck:
-        if (field.declared.owner.__name__, field.stored) in self._options.unresolved:
-            return _FieldCheck(field.stored, self._check_for(UNTYPED), True, field)
-        nullable = declaration_of(field, self._context.format).nullable
-        return _FieldCheck(field.stored, self._check_for(field.type), nullable, field)
+    def _is_plain(self, type: Type, code: Source, value: str) -> str:
+        """A quick test, which a value passes only if it is stored as it is."""
+        if not isinstance(type, Scalar) or type.kind == "instant" or (type.choices and type.kind != "str"):
+            return "False"
+        tests = [_PLAIN[type.kind].format(value)]
+        if type.choices:
+            tests.append(f"{value} in {code.constant(frozenset(type.choices))}")
+        if type.kind == "str" and self._store.holds_text is not None:
+            tests.append(code.call(self._store.holds_text, value))
+        return " and ".join(tests)
 
-    def _check_fields(self, model: Model, fields: list[_FieldCheck], values: dict[str, Any]) -> None:
-        for name, check, nullable, field in fields:
-            value = values.get(name)
-            try:
-                if value is not None:
-                    values[name] = check(value)
-                elif not nullable or name not in values:
-                    self._fill_in(model, field, check, nullable, values)
-            except _UnfitError as error:
-                if not (nullable and _is_blank(value) and value is not None):
-                    raise error.below(name) from None
-                values[name] = None
+    def _values_of(self, model: Model, check_given: Check | None, is_top: bool, value: Any) -> dict[str, Any]:
+        """An object's values by stored name, with those that the model lacks dealt with."""
+        values = _attributes(value)
+        if not values.keys() <= model.by_stored_name.keys():
+            values = values if all(type(key) is str for key in values) else _as(dict, "an object", values)
+            self._check_undeclared(model, values, is_top=is_top)
+        if check_given is not None and isinstance(value, Mapping):
+            check_given(values)
+            recompute(model, values, self._context.format)
+        return values
 
-    def _fill_in(self, model: Model, field: ModelField, check: Check, nullable: bool, values: dict[str, Any]) -> None:
+    def _field_check(self, model: Model, field: ModelField) -> _FieldCheck:
+        declared = self._context.declaration(field)
+        return _FieldCheck(model, field, declared.type.stored, self._check_for(declared.type), declared.nullable)
+
+    def _only(self, fields: list[_FieldCheck]) -> Check:
+        """The function that checks these fields of a dict, in place."""
+        code = Source("check_fields", "values")
+        for one in fields:
+            self._write_field_check(one, code)
+        return code.function()
+
+    def _fill_in(self, one: _FieldCheck, values: dict[str, Any]) -> None:
+        model, field, _, check, nullable = one
         name, is_format_1 = field.stored, self._context.format == 1
         if name not in values and not is_format_1 and (default := field.default) is not NO_DEFAULT:
             values[name] = None if default is None else check(default)
@@ -268,6 +315,15 @@ class Checks:
                     self._require_texts([key, item])
                 except _UnfitError as error:
                     raise error.below(key) from None
+
+
+def _null_if_blank(one: _FieldCheck, value: Any, error: _UnfitError) -> None:
+    if not (one.nullable and _is_blank(value)):
+        raise error.below(one.field.stored) from None
+
+
+def _is_name(one: _FieldCheck) -> bool:
+    return one.field.name.isidentifier() and one.field.name.isascii() and not iskeyword(one.field.name)
 
 
 def _dumped(value: Any) -> Any:

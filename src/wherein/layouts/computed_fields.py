@@ -1,6 +1,7 @@
 """pydantic's computed fields, which must never be stored with a value that the other fields no longer give."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 from wherein.errors import FieldError, FilterError, quote
@@ -8,22 +9,20 @@ from wherein.schema.loading import loader
 from wherein.schema.models import Model
 
 
-def recomputer(model: Model, format: int) -> Callable[[dict[str, Any]], None] | None:
-    """The function that computes these fields anew in a checked dict, which may be a decoded and changed document."""
-    computed = [field for field in model.by_stored_name.values() if field.is_computed]
-    if not computed or _has_unstored_state(model):
-        return None
+@lru_cache(maxsize=1024)
+def can_recompute(model: Model) -> bool:
+    return any(field.is_computed for field in model.by_stored_name.values()) and not _has_unstored_state(model)
 
-    def recompute(values: dict[str, Any]) -> None:
-        try:
-            instance = loader(model.type)({name: value for name, value in values.items() if _is_given(model, name)})
-        except FilterError:
-            return
-        for field in computed:
-            if format == 2 or values.get(field.stored) is not None:
-                values[field.stored] = getattr(instance, field.name)
 
-    return recompute
+def recompute(model: Model, values: dict[str, Any], format: int) -> None:
+    """Compute these fields anew in a checked dict, which may be a decoded and changed document."""
+    try:
+        instance = loader(model.type)({name: value for name, value in values.items() if _is_given(model, name)})
+    except FilterError:
+        return
+    for field in model.by_stored_name.values():
+        if field.is_computed and (format == 2 or values.get(field.stored) is not None):
+            values[field.stored] = getattr(instance, field.name)
 
 
 def with_computed(model: Model, changes: dict[str, Any], unchanged: Collection[str]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from wherein.layouts.slots.context import Writer
 class Decoder:
     def __init__(self, slots: DocumentSlots, stamps: Collection[str], in_format_1: Callable[[], DocumentSlots]) -> None:
         """`stamps` are those of documents that need no migration. `in_format_1` makes the same model's older slots."""
-        self._slots, self._stamps, self._in_format_1 = slots, frozenset(stamps), in_format_1
+        self._slots, self._stamps, self._in_format_1 = slots, tuple(stamps), in_format_1
         self._format = slots.options.format
 
     @cached_property
@@ -41,7 +41,7 @@ class Decoder:
         stamp = self._slots.stamp_in(values)
         if stamp is None:
             return self._complete(self._format_1.read(values, Writer.NO_LAYOUT))
-        if self._format == 2 and str(stamp).startswith("v2x"):
+        if self._format == 2 and (stamp in self._stamps or str(stamp).startswith("v2x")):
             writer = Writer.THIS_LAYOUT if stamp in self._stamps else Writer.OTHER_LAYOUT
             return self._complete(self._slots.read(values, writer))
         if not str(stamp).startswith("v1x"):

@@ -126,7 +126,7 @@ class DocumentSlots:
     @cached_property
     def _put_aside(self) -> Step:
         assert self._aside is not None
-        return self.context.put(self._aside.field)
+        return self._aside.step()
 
     # Reading
 

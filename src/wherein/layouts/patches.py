@@ -23,8 +23,8 @@ class Patcher:
         self._models = slots.type.models
 
     @cached_property
-    def _steps(self) -> dict[str, list[Step]]:
-        return {name: slot.steps() for name, slot in self._slots.fields.slots.items()}
+    def _steps(self) -> dict[str, Step]:
+        return {name: slot.step() for name, slot in self._slots.fields.slots.items()}
 
     def keys_for(self, changes: Mapping[str, Any], unchanged: Collection[str]) -> dict[str, Any]:
         self._require_patchable(changes, unchanged)
@@ -36,8 +36,7 @@ class Patcher:
         for name in [name for name in values if name in fields.slots]:
             # A key that the new value leaves out must not keep the old one.
             fields.slots[name].clear(stored)
-            for step in self._steps[name]:
-                step(values[name], stored)
+            self._steps[name](values[name], stored)
         if extras := {name: value for name, value in values.items() if name not in fields.slots}:
             if fields.extras.text is not None:
                 raise UnsupportedError(

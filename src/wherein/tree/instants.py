@@ -59,9 +59,10 @@ def microseconds_of(text: str) -> int:
 
 def write_instant(moment: datetime) -> str:
     """ISO 8601 text that `read_instant` reads as `moment`."""
-    offset = moment.utcoffset()
+    text = moment.isoformat()
+    offset = None if moment.tzinfo is None or moment.tzinfo is UTC else moment.utcoffset()
     if offset is None or not offset % _MINUTE:
-        return moment.isoformat()
+        return text
     # Zones had offsets such as +00:19:32 before about 1940, which the format cannot spell.
     try:
         return moment.astimezone(UTC).isoformat()

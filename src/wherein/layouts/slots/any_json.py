@@ -7,12 +7,13 @@ from typing import Any
 from wherein.compiler.negations import FilterLeaf, signed
 from wherein.compiler.refusals import CannotExpress
 from wherein.layouts.slots.base import Slot
-from wherein.layouts.slots.context import Holder, Step, Writer
+from wherein.layouts.slots.context import Holder, Writer
 from wherein.layouts.slots.declaration import declaration_of
 from wherein.layouts.slots.far_numbers import has_large_operand
 from wherein.layouts.slots.operands import equality
-from wherein.layouts.slots.rare_values import far_numbers_step, may_change_numbers, with_true_numbers
+from wherein.layouts.slots.rare_values import with_true_numbers, write_far_numbers
 from wherein.memory.queries import matches
+from wherein.schema.function_source import Source
 from wherein.schema.types import Type
 from wherein.tree.hints import Hint
 from wherein.tree.nodes import AnyElement, Comparison, Filter, leaves, trusted_comparison
@@ -20,9 +21,9 @@ from wherein.tree.paths import Path
 
 
 class JsonSlot(Slot):
-    def _own_steps(self) -> list[Step]:
-        steps = super()._own_steps()
-        return [*steps, far_numbers_step(self)] if self.held and may_change_numbers(self.field, self.context) else steps
+    def _write_own_key(self, code: Source, value: str) -> None:
+        super()._write_own_key(code, value)
+        write_far_numbers(self, code, value)
 
     def read(self, holder: Holder, writer: Writer) -> Any:
         value = super().read(holder, writer)

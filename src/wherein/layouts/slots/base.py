@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,11 +15,13 @@ from wherein.compiler.storage import Encoding, StoredField
 from wherein.errors import FieldError, quote
 from wherein.layouts.slots.context import ABSENT, Context, Holder, Step, Writer
 from wherein.layouts.slots.declaration import Declaration
+from wherein.layouts.slots.far_numbers import has_far_number
 from wherein.layouts.slots.json_text import OwnText, SharedText
 from wherein.layouts.slots.operands import equality, fitted, opposite
 from wherein.layouts.slots.other_layouts import is_blank, read_any_form
 from wherein.layouts.slots.signs import both, never
 from wherein.memory.queries import matches
+from wherein.schema.function_source import Source
 from wherein.tree.building import comparison
 from wherein.tree.nodes import AnyElement, Comparison, Filter, trusted_comparison
 from wherein.tree.operators import ORDERINGS, Operator
@@ -66,39 +69,55 @@ class Slot:
 
     # Writing
 
-    def steps(self) -> list[Step]:
-        """The steps that write all the keys of this slot."""
-        steps = self._own_steps()
+    def step(self) -> Step:
+        """The function that writes all the keys of this slot."""
+        code = Source("write_field", "value", "holder")
+        self.write(code, "value")
+        return code.function()
+
+    def write(self, code: Source, value: str) -> None:
+        """Add the lines that write its keys into `holder`, from the checked value in the variable `value`."""
+        self._write_own_key(code, value)
         if self.marker is not None:
-            steps.append(derived_step(self.marker, self._marker_value(), type(self.marks_set[0])(0)))
+            self.marker.write_from(code, value, code.constant(self.marks_set[0]), self.marks_null)
         for encoding, helper in self.helpers:
-            write = partial(_each, encoding.write) if self.field.many and encoding.each else encoding.write
-            steps.append(derived_step(helper, write, encoding.for_null, sparse=encoding.sparse))
-        return steps
+            derive = partial(_each, encoding.write) if self.field.many and encoding.each else encoding.write
+            helper.write_from(code, value, code.call(derive, value), encoding.for_null, sparse=encoding.sparse)
 
-    def _own_steps(self) -> list[Step]:
-        if self.held:
-            return [self.context.put(self.field)]
-        if self.text is None:
-            return []
-        write, clear = self.text.write, self.text.clear
-        spells_null = self.declared is not None and self.declared.null_is_not_absent
+    def write_from(self, code: Source, source: str, derived: str, for_null: Any, *, sparse: bool = False) -> None:
+        """`write`, for a helper whose value is the expression `derived` unless the variable `source` is null."""
+        value = code.variable(f"{code.constant(for_null)} if {source} is None else {derived}")
+        with code.block(f"if {value} is not None") if sparse else nullcontext():
+            self.write(code, value)
 
-        def as_text(value: Any, holder: dict[str, Any]) -> None:
-            if value is not None or spells_null:
-                write(value, holder)
-            else:
-                clear(holder)
+    def _write_own_key(self, code: Source, value: str) -> None:
+        if not self.held:
+            self._write_as_text(code, value)
+            return
+        null, drops_empty = self.context.null_entry(self.field), self.field.many and not self.store.takes_empty_lists
+        has_value = value if drops_empty else f"{value} is not None"
+        if self.store.takes_null and not drops_empty:
+            code.line(f"holder[{self.key!r}] = {value}")
+        elif null:
+            code.line(f"holder[{self.key!r}] = {value} if {has_value} else {code.constant(null[self.key])}")
+        else:
+            code.line(f"if {has_value}: holder[{self.key!r}] = {value}")
 
-        return [as_text]
+    def _write_as_text(self, code: Source, value: str) -> None:
+        if self.text is not None:
+            spells_null = self.declared is not None and self.declared.null_is_not_absent
+            write, clear = code.call(self.text.write, value, "holder"), code.call(self.text.clear, "holder")
+            code.line(write if spells_null else f"{clear} if {value} is None else {write}")
 
-    def _marker_value(self) -> Callable[[Any], Any]:
-        return lambda value: True
+    @property
+    def marks_null(self) -> Any:
+        """The value of the marker for a null."""
+        return False if self.marks_set[0] is True else 0
 
     def clear(self, holder: dict[str, Any]) -> None:
         """Write null under each key, so that the field is absent whatever an update finds there."""
         if self.held:
-            self.context.put(self.field)(None, holder)
+            holder.update(self.context.null_entry(self.field))
         elif self.text is not None:
             self.text.clear(holder)
         for slot in self.beside():
@@ -112,6 +131,11 @@ class Slot:
             yield helper
 
     # Reading
+
+    @property
+    def plain_class(self) -> type | None:
+        """A stored value of this class that is not empty or zero is what `read` gives, unless it has JSON text."""
+        return None
 
     def read(self, holder: Holder, writer: Writer) -> Any:
         """The stored value, `None` for a stored null, or `ABSENT`."""
@@ -130,7 +154,8 @@ class Slot:
             return value
         if writer is not Writer.THIS_LAYOUT:
             found = read_any_form(self.key, holder, store, writer)
-            if not is_blank(found):
+            # The text of a far number may have outlived it.
+            if not is_blank(found) and not (self.held and has_far_number(found, store)):
                 return found
             if not self.held and found is not ABSENT and found is not None:
                 return self._blank_of_another_kind(found, holder, writer)
@@ -209,7 +234,7 @@ class Slot:
         if self.declared is None or not self.declared.null_is_not_absent:
             return self.is_null(negated)
         assert self.marker is not None
-        return self.marker.on("in", (type(self.marks_set[0])(0), *self.marks_set), not negated)
+        return self.marker.on("in", (self.marks_null, *self.marks_set), not negated)
 
     def is_null(self, negated: bool) -> Filter:
         """That the field is null or missing."""
@@ -279,8 +304,12 @@ class Slot:
 
     def taken_keys(self) -> list[str]:
         """The keys that it takes in its holder, whether or not the store has the first."""
-        text = self.text and self.text.field
-        return [self.key, *([self.context.key(text.path)] if text else [])]
+        return [self.key] if self.text_key is None else [self.key, self.text_key]
+
+    @property
+    def text_key(self) -> str | None:
+        field = None if self.text is None else self.text.field
+        return None if field is None else self.context.key(field.path)
 
     def find(self, path: Path) -> Slot | None:
         """The slot of the model's field at `path` below this one, or that of the JSON that `path` leads into."""
@@ -306,15 +335,3 @@ def _is(value: object, stand_in: object) -> bool:
 
 def _each(write: Callable[[Any], Any], values: list[Any]) -> list[Any]:
     return [None if value is None else write(value) for value in values]
-
-
-def derived_step(helper: Slot, derive: Callable[[Any], Any], for_null: Any, *, sparse: bool = False) -> Step:
-    steps = helper.steps()
-
-    def step(value: Any, holder: dict[str, Any]) -> None:
-        derived = for_null if value is None else derive(value)
-        if derived is not None or not sparse:
-            for write in steps:
-                write(derived, holder)
-
-    return step

@@ -11,7 +11,7 @@ from wherein.layouts.slots.any_json import JsonSlot
 from wherein.layouts.slots.base import NullTest, Slot
 from wherein.layouts.slots.columns import ColumnsSlot
 from wherein.layouts.slots.context import AFFIX_OPTIONS, Context
-from wherein.layouts.slots.declaration import Declaration, declaration_of
+from wherein.layouts.slots.declaration import Declaration
 from wherein.layouts.slots.extras import Extras
 from wherein.layouts.slots.helper_keys import add_helpers, add_text
 from wherein.layouts.slots.mappings import MappingSlot
@@ -22,8 +22,8 @@ from wherein.layouts.slots.structs import StructFields, all_beside
 from wherein.layouts.slots.unions import MEMBER, UnionFields, merged_fields
 from wherein.layouts.slots.values import ValueSlot
 from wherein.schema.classes import is_msgspec
-from wherein.schema.models import Model, ModelField
-from wherein.schema.types import UNTYPED, Map, Scalar, Struct, Type, Union
+from wherein.schema.models import Model
+from wherein.schema.types import Map, Scalar, Struct, Type, Union
 from wherein.tree.paths import Path, label
 
 
@@ -55,7 +55,7 @@ def _fields(type: Type, place: _Place, context: Context) -> StructFields:
         declared = merged_fields(type)
     else:
         assert type.model is not None
-        declared = {name: _declaration(field, context) for name, field in type.model.by_stored_name.items()}
+        declared = {name: context.declaration(field) for name, field in type.model.by_stored_name.items()}
     slots = {}
     for name, field in declared.items():
         # A test on a union's field may need its discriminator, whatever only= says.
@@ -72,12 +72,6 @@ def _fields(type: Type, place: _Place, context: Context) -> StructFields:
     if place.reached and not place.is_flattened:
         extras.taken = {RARE, *(key for slot in all_beside(fields.beside()) for key in slot.taken_keys())}
     return fields
-
-
-def _declaration(field: ModelField, context: Context) -> Declaration:
-    if (field.declared.owner.__name__, field.stored) in context.options.unresolved:
-        return Declaration(UNTYPED, nullable=True, optional=True)
-    return declaration_of(field, context.format)
 
 
 def _member_slot(place: _Place, context: Context) -> Slot:

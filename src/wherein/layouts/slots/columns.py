@@ -14,8 +14,7 @@ import attrs
 from wherein.compiler.negations import FilterLeaf, map_signed, members_of, signed
 from wherein.compiler.refusals import CannotExpress
 from wherein.compiler.storage import COLUMN
-from wherein.layouts.slots.base import Slot, derived_step
-from wherein.layouts.slots.context import Step
+from wherein.layouts.slots.base import Slot
 from wherein.layouts.slots.elements import some_of
 from wherein.layouts.slots.helper_keys import add_helpers, helper_slot
 from wherein.layouts.slots.objects import SlotWithFields
@@ -24,6 +23,7 @@ from wherein.layouts.slots.structs import StructFields
 from wherein.layouts.slots.unions import UnionFields
 from wherein.layouts.slots.values import ValueSlot
 from wherein.memory.queries import matches
+from wherein.schema.function_source import Source
 from wherein.tree.hints import Hint
 from wherein.tree.nodes import EVERYTHING, AnyElement, Comparison, Filter, Or, leaves, trusted_comparison
 from wherein.tree.paths import Path
@@ -70,17 +70,16 @@ class ColumnsSlot(SlotWithFields):
             gap.field = attrs.evolve(gap.field, source=field)
         return _Column(of, values, gap)
 
-    def _own_steps(self) -> list[Step]:
-        steps, depth = super()._own_steps(), len(self.field.path)
+    def _write_own_key(self, code: Source, value: str) -> None:
+        super()._write_own_key(code, value)
+        depth = len(self.field.path)
         for path, (of, values, gap) in self._columns.items():
-            steps.append(derived_step(values, partial(_gathered, path=path[depth:]), []))
+            values.write(code, code.variable(code.call(partial(_gathered, path=path[depth:]), value)))
             if gap is not None:
                 inside = of.field.inside
-                steps.append(derived_step(gap, partial(_has_gap, inside[depth:], path[len(inside) :]), False))
+                gap.write(code, code.variable(code.call(partial(_has_gap, inside[depth:], path[len(inside) :]), value)))
         if self._written is not None:
-            names = [*map(self._name_of, self._columns)]
-            steps.append(derived_step(self._written, lambda value: [*names], None))
-        return steps
+            self._written.write_from(code, value, repr([*map(self._name_of, self._columns)]), None)
 
     def _name_of(self, path: Path) -> str:
         return self.context.digest("\0".join(path[len(self.field.path) :]))[:9]

@@ -11,8 +11,10 @@ import attrs
 
 from wherein.compiler.storage import COLUMN, ENTRIES, Encoding, Store, StoredField
 from wherein.layouts.encodings import digest, encodings_of
+from wherein.layouts.slots.declaration import Declaration, declaration_of
+from wherein.schema.models import ModelField
 from wherein.schema.only import restricted
-from wherein.schema.types import Type
+from wherein.schema.types import UNTYPED, Type
 from wherein.tree.operators import Operator
 from wherein.tree.paths import Path
 
@@ -20,7 +22,7 @@ Extra: TypeAlias = Literal["keep", "drop", "refuse"]
 Holder: TypeAlias = Mapping[str, Any]
 """The stored dict that has a slot's keys: the document, or an object inside it."""
 Step: TypeAlias = Callable[[Any, dict[Any, Any]], None]
-"""`step(value, holder)` writes one key for a checked value. Steps are built once, and `encode` only runs them."""
+"""`step(value, holder)` writes the keys for a checked value. Steps are built once, and `encode` only runs them."""
 
 ABSENT: Any = object()
 """What a slot reads where the document lacks its field."""
@@ -81,6 +83,11 @@ class Context:
         is_layouts = key.startswith("wherein__") or tag in _STANDALONE_TAGS or base in holder or "__" in base
         return is_layouts and self._helper_name(key) is not None
 
+    def declaration(self, field: ModelField) -> Declaration:
+        if (field.declared.owner.__name__, field.stored) in self.options.unresolved:
+            return Declaration(UNTYPED, nullable=True, optional=True)
+        return declaration_of(field, self.format)
+
     def holds(self, field: StoredField) -> bool:
         """Whether the store has a key for this field. A flat store has none for an object, only for what is in it."""
         if self.store.flat_key and (field.kind in ("object", "unknown") or any("." in key for key in field.path)):
@@ -98,22 +105,11 @@ class Context:
     def digest(self, text: str) -> str:
         return digest(text, self.format)
 
-    def put(self, field: StoredField) -> Step:
-        """The step that writes a value under the field's key, or else what the store takes for null."""
-        store, key = self.store, self.key(field.path)
-        stand_in = store.null_as(field) if store.null_as else None
-        writes_null, drops_empty = store.takes_null or store.null_as, field.many and not store.takes_empty_lists
-
-        def put_as_it_is(value: Any, holder: dict[str, Any]) -> None:
-            holder[key] = value
-
-        def put_or_stand_in(value: Any, holder: dict[str, Any]) -> None:
-            if value is not None and (value or not drops_empty):
-                holder[key] = value
-            elif writes_null:
-                holder[key] = stand_in
-
-        return put_as_it_is if store.takes_null and not drops_empty else put_or_stand_in
+    def null_entry(self, field: StoredField) -> dict[str, Any]:
+        """What the store takes for a null in this field: its key with `None` or a stand-in, or no key."""
+        if self.store.null_as is not None:
+            return {self.key(field.path): self.store.null_as(field)}
+        return {self.key(field.path): None} if self.store.takes_null else {}
 
 
 def _ending_in(*tags: str) -> Callable[[str], re.Match[str] | None]:

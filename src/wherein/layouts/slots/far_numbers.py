@@ -15,7 +15,7 @@ _EXACT_POWER_OF_TEN = 22
 _SAFE_DIGITS = 15
 _A_FEW_STEPS = 1e-15
 # Between these, so few digits need no power past the exact ones. That spares reading the digits of most floats.
-_LEAST_NEAR, _FIRST_FAR = 1e-8, 1e23
+LEAST_NEAR, FIRST_FAR = 1e-8, 1e23
 
 
 def as_kept(value: Any, store: Store) -> Any:
@@ -70,7 +70,7 @@ def has_far_float(value: object) -> bool:
     """
     if isinstance(value, dict | list):
         return any(map(has_far_float, value.values() if isinstance(value, dict) else value))
-    if not isinstance(value, float) or _LEAST_NEAR <= abs(value) < _FIRST_FAR:
+    if not isinstance(value, float) or LEAST_NEAR <= abs(value) < FIRST_FAR:
         return False
     _, digits, exponent = Decimal(repr(value)).as_tuple()
     return len(digits) <= _SAFE_DIGITS and abs(int(exponent)) > _EXACT_POWER_OF_TEN

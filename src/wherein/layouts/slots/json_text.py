@@ -60,13 +60,13 @@ class OwnText:
         self.field = at(*of.helper_path("json"))
         if not context.holds(self.field):
             self.field = at(*of.path[:-1], f"wherein__{context.digest(of.path[-1])[:12]}__json")
-        self._key, self._put = context.key(self.field.path), context.put(self.field)
+        self._key, self._null = context.key(self.field.path), context.null_entry(self.field)
 
     def write(self, value: Any, holder: dict[str, Any]) -> None:
         holder[self._key] = to_json(value)
 
     def clear(self, holder: dict[str, Any]) -> None:
-        self._put(None, holder)
+        holder.update(self._null)
 
     def read(self, holder: Holder) -> Any:
         text = holder.get(self._key)

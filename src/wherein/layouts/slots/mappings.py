@@ -15,12 +15,12 @@ from wherein.compiler.refusals import CannotExpress
 from wherein.compiler.storage import ENTRIES, StoredField
 from wherein.layouts.encodings import digest
 from wherein.layouts.slots.any_json import JsonSlot
-from wherein.layouts.slots.base import Slot, derived_step
-from wherein.layouts.slots.context import Step
+from wherein.layouts.slots.base import Slot
 from wherein.layouts.slots.far_numbers import has_far_float, has_large_operand
 from wherein.layouts.slots.helper_keys import add_helpers, helper_slot
 from wherein.layouts.slots.json_text import to_json
 from wherein.layouts.slots.operands import fitted
+from wherein.schema.function_source import Source
 from wherein.schema.types import Scalar
 from wherein.tree.hints import Hint
 from wherein.tree.instants import read_instant
@@ -40,8 +40,10 @@ class MappingSlot(JsonSlot):
             self.entries = helper_slot(self, ENTRIES, Hint("str", True), nullable=True)
             add_helpers(self.entries, is_below_null=is_below_null)
 
-    def steps(self) -> list[Step]:
-        return super().steps() + ([] if self.entries is None else [derived_step(self.entries, _entries, None)])
+    def write(self, code: Source, value: str) -> None:
+        super().write(code, value)
+        if self.entries is not None:
+            self.entries.write_from(code, value, code.call(_entries, value), None)
 
     def beside(self) -> Iterator[Slot]:
         yield from super().beside()

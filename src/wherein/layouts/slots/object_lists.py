@@ -18,7 +18,7 @@ from wherein.tree.values import plain
 
 
 class ObjectListSlot(SlotWithFields):
-    def _own_steps(self) -> list[Step]:
+    def _own_step(self) -> Step:
         write = with_shared_digests(self.fields.step(), self.field.path, self.context)
         key, place = self.key, self.field.path[len(self.field.inside) :]
 
@@ -34,7 +34,7 @@ class ObjectListSlot(SlotWithFields):
                 None if value is None else element(value, position, holder) for position, value in enumerate(values)
             ]
 
-        return [step]
+        return step
 
     def read(self, holder: Holder, writer: Writer) -> Any:
         values = super().read(holder, writer)
@@ -58,7 +58,7 @@ def with_shared_digests(write: Step, path: Path, context: Context) -> Step:
     shared = context.slots.get((*path, RARE))
     if shared is None:
         return write
-    put = context.put(shared.field)
+    put = shared.step()
 
     def step(values: Any, holder: dict[Any, Any]) -> None:
         write(values, holder)

@@ -17,6 +17,7 @@ from wherein.layouts.slots.other_layouts import is_blank, read_any_form
 from wherein.layouts.slots.rare_values import FOR_RARE
 from wherein.layouts.slots.structs import StructFields, all_beside
 from wherein.memory.queries import matches
+from wherein.schema.function_source import Source
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.paths import Path, label
 
@@ -28,6 +29,16 @@ class SlotWithFields(Slot):
     def reaches_fields(self) -> bool:
         """Whether its fields get keys of their own."""
         return self.held
+
+    def _write_own_key(self, code: Source, value: str) -> None:
+        if self.reaches_fields:
+            code.line(code.call(self._own_step(), value, "holder"))
+        else:
+            super()._write_own_key(code, value)
+
+    def _own_step(self) -> Step:
+        """The function that writes a value whose fields have keys of their own."""
+        raise NotImplementedError
 
     def find(self, path: Path) -> Slot | None:
         return self.fields.find(path) if path else self
@@ -44,9 +55,7 @@ class SlotWithFields(Slot):
 class ObjectSlot(SlotWithFields):
     """An object under its own key, or as JSON text where the store cannot hold it."""
 
-    def _own_steps(self) -> list[Step]:
-        if not self.held:
-            return super()._own_steps()
+    def _own_step(self) -> Step:
         write, key = self.fields.step(), self.key
         placed = [slot.key for slot in self._placed_at_the_top()]
         raised = [FOR_ASIDE, FOR_RARE] if self.context.format == 1 else []
@@ -63,7 +72,7 @@ class ObjectSlot(SlotWithFields):
                     holder[name] = inner.pop(name, None)
             holder[key] = None if value is None else inner
 
-        return [step]
+        return step
 
     def _placed_at_the_top(self) -> list[Slot]:
         """The helpers of its fields that the engine wants at the top of the document."""
@@ -104,7 +113,7 @@ class FlattenedSlot(ObjectSlot):
     def reaches_fields(self) -> bool:
         return self.reached
 
-    def _own_steps(self) -> list[Step]:
+    def _own_step(self) -> Step:
         write, text = self.fields.step(), self.text
         nulls: dict[str, Any] = {}
         write({}, nulls) if self.context.format == 1 else self.fields.clear(nulls)
@@ -118,7 +127,7 @@ class FlattenedSlot(ObjectSlot):
                 text.write({}, holder)
             write(value, holder)
 
-        return [step]
+        return step
 
     def beside(self) -> Iterator[Slot]:
         yield from super().beside()

@@ -12,9 +12,18 @@ from typing import Any
 from wherein.compiler.refusals import CannotExpress
 from wherein.compiler.storage import COLUMN, StoredField
 from wherein.layouts.slots.base import Slot
-from wherein.layouts.slots.context import ABSENT, Context, Holder, Step
-from wherein.layouts.slots.far_numbers import as_kept, has_far_float, has_far_number, is_far_integer, is_kept_form_of
+from wherein.layouts.slots.context import ABSENT, Context, Holder
+from wherein.layouts.slots.far_numbers import (
+    FIRST_FAR,
+    LEAST_NEAR,
+    as_kept,
+    has_far_float,
+    has_far_number,
+    is_far_integer,
+    is_kept_form_of,
+)
 from wherein.layouts.slots.signs import both, either
+from wherein.schema.function_source import Source
 from wherein.tree.instants import read_instant
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.operators import ORDERINGS
@@ -50,23 +59,34 @@ def may_change_numbers(field: StoredField, context: Context) -> bool:
     return changes_floats if field.kind == "float" else field.kind == "int" and store.kept_integers is not None
 
 
-def far_numbers_step(slot: Slot) -> Step:
-    """The step that follows a value's own, and mends what the store would change."""
-    store, text, key, field = slot.store, slot.text, slot.key, slot.field
-    writes_null = text is not None and store.fixed_schema
+def write_far_numbers(slot: Slot, code: Source, value: str) -> None:
+    """Add the lines that follow a value's own, and mend what the store would change."""
+    store, text, field = slot.store, slot.text, slot.field
+    if not slot.held or not may_change_numbers(field, slot.context):
+        return
 
-    def step(value: Any, holder: dict[str, Any]) -> None:
-        if value is not None and has_far_number(value, store):
-            kept = holder[key] = value if field.kind == "float" else as_kept(value, store)
-            is_misread = store.misreads_floats != "nowhere" and has_far_float(value)
+    def mend(far: Any, holder: dict[str, Any]) -> None:
+        if has_far_number(far, store):
+            kept = holder[slot.key] = far if field.kind == "float" else as_kept(far, store)
+            is_misread = store.misreads_floats != "nowhere" and has_far_float(far)
             # Format 2 writes it for a number at the very end of the range too, to replace an older text.
-            if text is not None and (kept != value or is_misread or slot.context.format == 2):
-                text.write(value, holder)
-                return
-        if writes_null and text is not None:
-            text.clear(holder)
+            if text is not None and (kept != far or is_misread or slot.context.format == 2):
+                text.write(far, holder)
 
-    return step
+    if text is not None and store.fixed_schema:
+        code.line(code.call(text.clear, "holder"))
+    code.line(f"if {_may_be_rare(field, value, store.kept_integers)}: {code.call(mend, value, 'holder')}")
+
+
+def _may_be_rare(field: StoredField, value: str, integers: range | None) -> str:
+    """A quick test that every rare value passes, and few others."""
+    if field.kind == "str" and not field.null_elements:
+        return f"{value} and '-' in ''.join({value})" if field.many else f"{value} and '-' in {value}[:5]"
+    if field.kind == "int" and integers is not None and not field.many:
+        return f"{value} and not {integers[0]} < {value} < {integers[-1]}"
+    if field.kind == "float" and not field.many:
+        return f"{value} and not {LEAST_NEAR} <= abs({value}) < {FIRST_FAR}"
+    return value
 
 
 def with_true_numbers(value: Any, slot: Slot, holder: Holder) -> Any:
@@ -99,35 +119,26 @@ class RareValues:
             identity = value if value is not None and is_far_integer(value, self._slot.store.integers) else None
         return None if identity is None else self._slot.context.digest("\0".join((*field.path, str(identity))))
 
-    def steps(self) -> list[Step]:
-        if self.digests is None:
-            return []
-        digest, many, is_shared = self.digest, self._slot.field.many, self._slot.context.format == 1
-        put = self._slot.context.put(self.digests.field)
-        writes_null = not is_shared and (self.is_current is None or self._slot.store.fixed_schema)
-        may_be_rare = self._quick_test()
+    def write(self, code: Source, value: str) -> None:
+        """Add the lines that list the digests. They follow the marker's."""
+        slot, digests = self._slot, self.digests
+        if digests is None:
+            return
+        if slot.context.format == 2 and (self.is_current is None or slot.store.fixed_schema):
+            for key, null in slot.context.null_entry(digests.field).items():
+                code.line(f"holder[{key!r}] = {code.constant(null)}")
+        with code.block(f"if {_may_be_rare(slot.field, value, slot.store.integers)}"):
+            code.line(code.call(self._list, value, "holder"))
 
-        def step(value: Any, holder: dict[Any, Any]) -> None:
-            if value is not None and (any(map(may_be_rare, value)) if many else may_be_rare(value)):
-                found = sorted(set(filter(None, map(digest, value if many else [value]))))
-                if is_shared:
-                    holder.setdefault(FOR_RARE, []).extend(found)
-                elif found or writes_null:
-                    put(found or None, holder)
-            elif writes_null:
-                put(None, holder)
-
-        return [step]
-
-    def _quick_test(self) -> Callable[[Any], bool]:
-        """A test that every rare value passes, and few others."""
-        kind, integers = self._slot.field.kind, self._slot.store.integers
-        if kind == "str":
-            return lambda text: text is not None and text[4:5] == "-"
-        if kind == "float" or integers is None:
-            return has_far_float
-        first, last = integers[0], integers[-1]
-        return lambda number: number is not None and not first < number < last
+    def _list(self, value: Any, holder: dict[Any, Any]) -> None:
+        slot = self._slot
+        found = sorted(set(filter(None, map(self.digest, value if slot.field.many else [value]))))
+        if found and slot.context.format == 1:
+            holder.setdefault(FOR_RARE, []).extend(found)
+        elif found and self.digests is not None:
+            holder[self.digests.key] = found
+            if slot.marker is not None and RARE_VALUE in slot.marks_set:
+                holder[slot.marker.key] = RARE_VALUE
 
     def test(self, test: Comparison, negated: bool) -> Filter | None:
         """The filter for a test with a rare operand, or `None` if it has none."""

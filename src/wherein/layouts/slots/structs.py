@@ -9,6 +9,7 @@ from wherein.compiler.negations import FilterLeaf
 from wherein.layouts.slots.base import Slot
 from wherein.layouts.slots.context import ABSENT, Holder, Step, Writer
 from wherein.layouts.slots.extras import Extras
+from wherein.schema.function_source import Source
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
 
@@ -20,24 +21,20 @@ class StructFields:
     def __init__(self, slots: Mapping[str, Slot], extras: Extras) -> None:
         self.slots = slots
         self.extras = extras
-        self._readers = [(name, slot.read) for name, slot in slots.items()]
+        self._readers = [(name, slot.key, slot.plain_class, slot.text_key, slot.read) for name, slot in slots.items()]
 
     def step(self) -> Step:
         """The step that writes a checked object's keys into a holder."""
         return self._step_for(self.slots)
 
     def _step_for(self, slots: Mapping[str, Slot]) -> Step:
-        steps = [(name, step) for name, slot in slots.items() for step in slot.steps()]
-        extras = self.extras if self.extras.can_be_written else None
-
-        def write(values: dict[str, Any], holder: dict[str, Any]) -> None:
-            get = values.get
-            for name, step in steps:
-                step(get(name), holder)
-            if extras is not None:
-                extras.write({name: value for name, value in values.items() if name not in slots}, holder)
-
-        return write
+        code = Source("write_fields", "values", "holder")
+        for name, slot in slots.items():
+            slot.write(code, code.variable(f"values.get({name!r})"))
+        if self.extras.can_be_written:
+            undeclared = f"{{name: value for name, value in values.items() if name not in {code.constant(slots)}}}"
+            code.line(code.call(self.extras.write, undeclared, "holder"))
+        return code.function()
 
     def beside(self) -> Iterator[Slot]:
         """The slots that it writes into its holder."""
@@ -51,9 +48,10 @@ class StructFields:
 
     def read(self, holder: Holder, writer: Writer) -> dict[str, Any]:
         values = {}
-        for name, read in self._readers:
-            value = read(holder, writer)
-            if value is not ABSENT:
+        for name, key, plain_class, text_key, read in self._readers:
+            value = holder.get(key)
+            is_plain = type(value) is plain_class and value and text_key not in holder
+            if is_plain or (value := read(holder, writer)) is not ABSENT:
                 values[name] = value
         self.extras.read(holder, writer, values)
         return values

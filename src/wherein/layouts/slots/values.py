@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from wherein.compiler.negations import FilterLeaf, signed
 from wherein.layouts.slots.base import Slot
-from wherein.layouts.slots.context import Holder, Step, Writer
+from wherein.layouts.slots.context import Holder, Writer
 from wherein.layouts.slots.elements import some_scalar
 from wherein.layouts.slots.operands import opposite
 from wherein.layouts.slots.rare_values import (
-    RARE_VALUE,
     RareValues,
-    far_numbers_step,
-    may_change_numbers,
     with_true_numbers,
+    write_far_numbers,
 )
 from wherein.layouts.slots.signs import never
+from wherein.schema.function_source import Source
 from wherein.tree.nodes import AnyElement, Comparison, Filter, trusted_comparison
 from wherein.tree.operators import ORDERINGS, TABLE
 
+_CLASSES: dict[str, type] = {"bool": bool, "int": int, "float": float, "str": str, "instant": str}
 _TESTS_FOR_NO_ELEMENTS = {("is empty", True), ("length ==", 0), ("length <=", 0), ("length <", 1)}
 _TESTS_FOR_SOME_ELEMENT = {("length >", 0), ("length >=", 1)}
 
@@ -28,26 +28,19 @@ _TESTS_FOR_SOME_ELEMENT = {("length >", 0), ("length >=", 1)}
 class ValueSlot(Slot):
     rare: RareValues | None = None
 
-    def _own_steps(self) -> list[Step]:
-        steps = super()._own_steps()
-        if self.held and may_change_numbers(self.field, self.context) and self.field.tag not in ("len", "set"):
-            steps.append(far_numbers_step(self))
-        if self.held and self.field.many and self.field.nullable and not self.store.takes_empty_lists:
-            steps += self._empty_list_steps()
-        return steps + (self.rare.steps() if self.rare else [])
+    def write(self, code: Source, value: str) -> None:
+        super().write(code, value)
+        if self.rare is not None:
+            self.rare.write(code, value)
 
-    def _empty_list_steps(self) -> list[Step]:
-        """Format 1 tells `[]` from null by its JSON text. Format 2 does by the marker."""
-        text = self.text
-        if text is None or self.context.format != 1:
-            return []
-        return [lambda value, holder: text.write(value, holder) if value == [] else None]
-
-    def _marker_value(self) -> Callable[[Any], Any]:
-        if self.rare is None or RARE_VALUE not in self.marks_set:
-            return super()._marker_value()
-        digest, many = self.rare.digest, self.field.many
-        return lambda value: RARE_VALUE if (any(map(digest, value)) if many else digest(value)) else 1
+    def _write_own_key(self, code: Source, value: str) -> None:
+        super()._write_own_key(code, value)
+        if self.field.tag not in ("len", "set"):
+            write_far_numbers(self, code, value)
+        loses_empty_lists = self.held and self.field.many and not self.store.takes_empty_lists
+        if loses_empty_lists and self.field.nullable and self.text is not None and self.context.format == 1:
+            # Format 2 tells `[]` from null by the marker.
+            code.line(f"if {value} == []: {code.call(self.text.write, value, 'holder')}")
 
     def beside(self) -> Iterator[Slot]:
         yield from super().beside()
@@ -61,6 +54,10 @@ class ValueSlot(Slot):
         if self.field.many or self.field.inside or not self.held:
             return None
         return next((helper for _, helper in self.helpers if helper.field.tag == "us"), self)
+
+    @property
+    def plain_class(self) -> type | None:
+        return None if not self.held else list if self.field.many else _CLASSES[self.field.kind]
 
     def read(self, holder: Holder, writer: Writer) -> Any:
         value = super().read(holder, writer)
