@@ -7,7 +7,7 @@ from typing import Any
 
 import pytest
 
-from wherein import F, Layout, LimitError, UnsupportedError, any_of, from_text, matches, split, stores
+from wherein import F, LimitError, UnsupportedError, any_of, from_text, layout_for, matches, split, stores
 from wherein.stores import haystack
 
 
@@ -24,7 +24,7 @@ def for_store(name, **options):
 COMPILERS = {
     **{name: for_store(name) for name in stores.NAMES},
     **{f"{name} columns": for_store(name, column=None) for name in ("clickhouse", "duckdb", "postgres", "sqlite")},
-    **{f"{name} layout": Layout(Page, name).compile for name in stores.NAMES},
+    **{f"{name} layout": layout_for(Page, name).compile for name in stores.NAMES},
     **{
         f"haystack {name}": partial(haystack.compile, store=name) for name in ("memory", "qdrant", "chroma", "pgvector")
     },
