@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -14,6 +15,8 @@ from tests.engines import Engines
 from wherein import dump, fields, layout_for, select
 
 TARGET = 1.3
+# psycopg prepares a statement that it meets often, and the server may then use one plan for all values.
+MODES = {"postgres": {"": {"prepare": False}, ", prepared": {"prepare": True}}, "duckdb": {"": {}}}
 
 
 @dataclass
@@ -50,8 +53,13 @@ def run(*stores):
                 queries = [("docs", *layout_for(Product, store).compile(f)), ("plain", *by_hand)]
                 expected = [(product.id,) for product in select(f, products)]
                 assert all(sorted(execute("id", *query)) == expected for query in queries), name
-                times = timed_at_store(lambda query, execute=execute: execute("count(*)", *query), queries)
-                yield at_most(f"{store}: {name}", *times, TARGET)
+                for mode, options in MODES[store].items():
+                    times = timed_at_store(partial(_count, execute, options), queries, warm_up=6 if mode else 0)
+                    yield at_most(f"{store}: {name}{mode}", *times, TARGET)
+
+
+def _count(execute, options, query):
+    execute("count(*)", *query, **options)
 
 
 def _product(number, random):
@@ -75,14 +83,13 @@ def _tables(store, products):
 
 
 def _executor(connection):
-    def execute(columns, table, where, params):
-        return connection.execute(f"SELECT {columns} FROM {table} WHERE {where}", params).fetchall()
+    def execute(columns, table, where, params, **options):
+        return connection.execute(f"SELECT {columns} FROM {table} WHERE {where}", params, **options).fetchall()
 
     return execute
 
 
 def _postgres(url, products):
-    # psycopg prepares a statement from its sixth run, as it does in an application.
     connection = psycopg.connect(url, autocommit=True)
     connection.execute("SET max_parallel_workers_per_gather = 0")
     for table, rows in _tables("postgres", products).items():

@@ -12,7 +12,7 @@ import psycopg
 import pytest
 
 from tests.benchmarks.stores.workload import FILTERS, IGNORE_CASE, Customer, customers, filter_named
-from wherein import F, FilterError, Layout, matches
+from wherein import F, FilterError, Layout, layout_for, matches, select
 
 on_postgres = pytest.mark.engine("postgres")
 INDEXED = {
@@ -64,7 +64,7 @@ def run(connection, layout, f, start="SELECT count(*)"):
 
 @on_postgres
 def test_postgres_answers_from_the_indexes_of_setup(postgres):
-    layout = Layout(Customer, "postgres", ignore_case=IGNORE_CASE)
+    layout = layout_for(Customer, "postgres", ignore_case=IGNORE_CASE)
     prepare(postgres, layout, customers(200))
     for name, key in (INDEXED | {"tag": "tags", "any": "parts", "null": "discount", "length": "tags_len"}).items():
         plan = str(run(postgres, layout, filter_named(name), "EXPLAIN SELECT *"))
@@ -73,7 +73,7 @@ def test_postgres_answers_from_the_indexes_of_setup(postgres):
 
 
 def test_sqlite_answers_from_the_indexes_of_setup(sqlite):
-    layout = Layout(Customer, "sqlite", ignore_case=IGNORE_CASE)
+    layout = layout_for(Customer, "sqlite", ignore_case=IGNORE_CASE)
     prepare(sqlite, layout, table=("main", "docs"))
     for name, key in INDEXED.items():
         plan = str(run(sqlite, layout, filter_named(name), "EXPLAIN QUERY PLAN SELECT *"))
@@ -82,7 +82,7 @@ def test_sqlite_answers_from_the_indexes_of_setup(sqlite):
 
 @on_postgres
 def test_a_long_text_goes_into_an_indexed_table_and_is_found(postgres):
-    layout, text = Layout(Note, "postgres"), Random(0).randbytes(20_000).hex()
+    layout, text = layout_for(Note, "postgres"), Random(0).randbytes(20_000).hex()
     prepare(postgres, layout, [Note(text), Note(text + "x"), Note("a")])
     assert run(postgres, layout, F.text == text) == [(1,)]
     assert run(postgres, layout, F.text.startswith(text[:9000])) == [(2,)]
@@ -92,7 +92,7 @@ def test_a_long_text_goes_into_an_indexed_table_and_is_found(postgres):
 @pytest.mark.parametrize("longest", ["é" * 500, "😀" * 500, "x" * 3000])
 def test_a_long_list_of_texts_finds_odd_and_long_ones(postgres, longest):
     odd = ["", " ", "NULL", "a,b", "{a}", '"', "\\", '\\"', "'", "%s", "\n", longest]
-    layout, wanted = Layout(Note, "postgres"), [*odd, "\0", *map(str, range(100))]
+    layout, wanted = layout_for(Note, "postgres"), [*odd, "\0", *map(str, range(100))]
     prepare(postgres, layout, map(Note, [*odd, "a", "null", longest + "x", Random(0).randbytes(9000).hex()]))
     assert run(postgres, layout, F.text.in_(wanted)) == [(len(odd),)]
     assert run(postgres, layout, F.text.not_in(wanted)) == [(4,)]
@@ -100,7 +100,7 @@ def test_a_long_list_of_texts_finds_odd_and_long_ones(postgres, longest):
 
 @on_postgres
 def test_a_long_list_of_texts_uses_either_index(postgres):
-    layout = Layout(Customer, "postgres")
+    layout = layout_for(Customer, "postgres")
     prepare(postgres, layout, customers(200))
     short, long = (
         name
@@ -120,7 +120,7 @@ def test_duckdb_reads_odd_objects_in_a_list_as_matches_does():
         x: float | None
         s: str | None
 
-    layout = Layout(TypedDict("Doc", {"items": list[Item | None] | None}), "duckdb")
+    layout = layout_for(TypedDict("Doc", {"items": list[Item | None] | None}), "duckdb")
     items = [None, {}, {"N": 1}, {"x": 1e-45}, {"x": 1}, {"s": "A\0b"}, {"s": "1"}, {"s": "null"}]
     items += [{"n": n} for n in (1, 2**53, 2**53 + 1, 2**64 + 1, 10**60, -(10**60), 10**308, -(10**308))]
     documents = [{"items": None}, {"items": []}, *[{"items": [item]} for item in items]]
@@ -145,7 +145,7 @@ def test_duckdb_reads_odd_objects_in_a_list_as_matches_does():
 
 @on_postgres
 def test_a_trigram_index_answers_a_substring(postgres):
-    layout = Layout(Note, "postgres")
+    layout = layout_for(Note, "postgres")
     postgres.execute("CREATE EXTENSION IF NOT EXISTS pg_trgm")
     postgres.execute("CREATE INDEX trigrams ON docs USING gin ((payload->>'text') gin_trgm_ops)")
     prepare(postgres, layout, [Note("a 100% sure"), Note("a 1000 sure")])
@@ -156,16 +156,38 @@ def test_a_trigram_index_answers_a_substring(postgres):
 
 @on_postgres
 def test_untyped_extras_are_indexed_too(postgres):
-    layout = Layout(Note, "postgres")
+    layout = layout_for(Note, "postgres")
     prepare(postgres, layout, [Note("a", extras={"k": 1}), Note("b", extras={"k": "1"})])
     assert run(postgres, layout, F.extras.k == 1) == [(1,)]
     assert "Index Cond" in str(run(postgres, layout, F.extras.k == 1, "EXPLAIN SELECT *"))
 
 
 @on_postgres
+@pytest.mark.parametrize("root", [None, "metadata"])
+def test_a_tenant_narrows_the_search_for_a_label(postgres, root):
+    layout = layout_for(Note, "postgres", root=root)
+    notes = [
+        Note(text, extras=extras) for text in ('"é', "b", "1") for extras in ({"k": 1}, {"k": 2, "text": "b"}, None)
+    ]
+    stored = [json.dumps({root: layout.encode(note)} if root else layout.encode(note)) for note in notes]
+    postgres.cursor().executemany("INSERT INTO docs VALUES (%s)", [[text] for text in stored])
+    for tenant in (F.text == '"é', F.text == "1", F.text == "\0", F.text != "b", (F.text == "b") & (F.text == "1")):
+        for label in (F.extras.k == 1, F.extras.k != 1, F.extras.k.in_([1, 2]) | (F.n == 1), F.extras.text == "b"):
+            for f in (tenant & label, tenant | label, ~(tenant & label)):
+                assert run(postgres, layout, f) == [(len(select(f, notes)),)], f
+    assert '"text": "b", "extras": {"k": 1}' in layout.compile((F.text == "b") & (F.extras.k == 1))[1][1]
+
+
+@on_postgres
+def test_format_1_keeps_the_index_that_its_tables_have(postgres):
+    postgres.execute("CREATE INDEX released ON docs (((payload->>'created__us')::numeric))")
+    assert "released" in str(run(postgres, Layout(Customer, "postgres"), filter_named("one hour"), "EXPLAIN SELECT *"))
+
+
+@on_postgres
 def test_an_odd_name_stays_data_in_an_index(postgres):
     name = "größe'); \\ %s"
-    layout = Layout(TypedDict("Odd", {name: int}), "postgres")
+    layout = layout_for(TypedDict("Odd", {name: int}), "postgres")
     prepare(postgres, layout, [{name: 1}, {name: 2}])
     assert run(postgres, layout, F[(name,)] == 2) == [(1,)]
     assert "Index Cond" in str(run(postgres, layout, F[(name,)] == 2, "EXPLAIN SELECT *"))
@@ -173,7 +195,7 @@ def test_an_odd_name_stays_data_in_an_index(postgres):
 
 @pytest.mark.parametrize("store", [pytest.param("postgres", marks=on_postgres), "sqlite"])
 def test_setup_can_run_twice_and_stale_finds_other_rows(request, store):
-    connection, layout = request.getfixturevalue(store), Layout(Note, store)
+    connection, layout = request.getfixturevalue(store), layout_for(Note, store)
     connection.execute("""INSERT INTO docs VALUES ('{"text": "old"}'), (NULL)""")
     prepare(connection, layout, [Note("a")])
     prepare(connection, layout)
@@ -181,7 +203,9 @@ def test_setup_can_run_twice_and_stale_finds_other_rows(request, store):
 
 
 def test_a_null_list_has_no_null_element_on_sqlite(sqlite):
-    layout = Layout(TypedDict("Doc", {"tags": list[str | None] | None, "notes": list[Note | None] | None}), "sqlite")
+    layout = layout_for(
+        TypedDict("Doc", {"tags": list[str | None] | None, "notes": list[Note | None] | None}), "sqlite"
+    )
     documents = [
         {"tags": None, "notes": None},
         {"tags": [None], "notes": [None]},
@@ -194,14 +218,14 @@ def test_a_null_list_has_no_null_element_on_sqlite(sqlite):
 
 @pytest.mark.parametrize("store", ["postgres", "sqlite", "duckdb", "clickhouse"])
 def test_no_guard_on_a_kind_is_left(store):
-    layout = Layout(Customer, store, ignore_case=IGNORE_CASE)
+    layout = layout_for(Customer, store, ignore_case=IGNORE_CASE)
     for name in FILTERS:
         sql, _ = layout.compile(filter_named(name))
         assert not any(guard in sql for guard in ("json_type(", "typeof(", "JSONType(", "CASE")), sql
 
 
 def test_the_sql_reads_as_a_persons_would():
-    assert Layout(Note, "postgres", column="meta").compile((F.text != "a") & (F.n > 1), placeholders="$1") == (
+    assert layout_for(Note, "postgres", column="meta").compile((F.text != "a") & (F.n > 1), placeholders="$1") == (
         """(("meta"->>'text') IS DISTINCT FROM $1 AND ("meta"->>'n')::numeric > $2)""",
         ["a", 1],
     )
@@ -210,10 +234,10 @@ def test_the_sql_reads_as_a_persons_would():
 @pytest.mark.parametrize("store", ["postgres", "sqlite"])
 def test_setup_needs_a_table(store):
     with pytest.raises(FilterError, match=r"Write setup\(table='docs'\)"):
-        Layout(Note, store).setup()
+        layout_for(Note, store).setup()
 
 
 @pytest.mark.parametrize("store", ["postgres", "sqlite", "duckdb", "clickhouse"])
 def test_a_layout_has_no_ordinary_columns(store):
     with pytest.raises(FilterError, match="column= takes its name, not None"):
-        Layout(Note, store, column=None).compile(F.n == 1)
+        layout_for(Note, store, column=None).compile(F.n == 1)

@@ -9,7 +9,7 @@ import attrs
 
 from wherein.compiler.numbers import INT64
 from wherein.errors import MisuseError, UnsupportedError, quote, suggest
-from wherein.tree.hints import Hint, Stored
+from wherein.tree.hints import Hint, Int64Hint, Stored
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.operators import Operator
 from wherein.tree.paths import Path
@@ -58,6 +58,8 @@ class StoredField:
     """Filters can reach this key. False outside `only=`."""
     superseded: bool = False
     """Every test on the value goes to a helper key, as for an instant, so the key itself needs no index."""
+    is_int64: bool = False
+    """An "int" that always fits 64 bits. Format 1 never says so, since its queries must match existing indexes."""
     source: StoredField | None = None
     """For a helper key, the field that it is made from."""
     tag: str | None = None
@@ -65,7 +67,7 @@ class StoredField:
 
     @property
     def hint(self) -> Hint:
-        return Hint(self.kind, self.many)
+        return (Int64Hint if self.is_int64 else Hint)(self.kind, self.many)
 
     @property
     def origin(self) -> StoredField:

@@ -17,3 +17,9 @@ class Hint(NamedTuple):
     """The lists whose `any` the field was reached through, which tells an element's fields from others."""
     is_entry: bool = False
     """The path ends in a mapping's key, which a filter dict may join with dots: `model=` puts it together again."""
+
+
+class Int64Hint(Hint):
+    """The hint of an "int" that a layout guarantees to fit 64 bits."""
+
+    __slots__ = ()

@@ -56,6 +56,7 @@ def helper_slot(source: Slot, tag: str, hint: Hint, *, nullable: bool = False, *
         "path": of.helper_path(tag),
         "optional": nullable or of.optional,
         "filterable": of.filterable,
+        "is_int64": tag == "us" and source.context.format == 2,
     } | others
     field = StoredField(
         kind=hint.kind, many=hint.many, nullable=nullable, inside=of.inside, source=of, tag=tag, **parts

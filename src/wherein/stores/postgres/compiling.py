@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, LiteralString, cast
 
-from wherein.compiler.conditions import Condition
+from wherein.compiler.conditions import All, Condition, OneOf
 from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import require_within
 from wherein.compiler.sql.generator import CannotSpellError, clause, identifier
@@ -12,6 +12,7 @@ from wherein.errors import FilterError, quote
 from wherein.stores.postgres.columns import Column
 from wherein.stores.postgres.jsonb import MANY_TEXTS, Jsonb
 from wherein.tree.nodes import Filter
+from wherein.tree.paths import Path
 
 STORE = "PostgreSQL"
 Placeholders = Literal["%s", "$1"]
@@ -19,6 +20,8 @@ Placeholders = Literal["%s", "$1"]
 # asyncpg takes half of what the protocol does: https://github.com/MagicStack/asyncpg/issues/127
 _MAX_PARAMETERS = {"%s": 65_535, "$1": 32_767}
 _MAX_NAME_BYTES = 63
+_MOST_FIXED = 2
+_LONGEST_FIXED = 100
 
 
 def compile(
@@ -62,10 +65,11 @@ def where(
         raise FilterError(f"start= takes a number from 1 up, with placeholders='$1', not {quote(start)}.")
     statement = Statement(names)
     prefix = "".join(quoted(name, '"') + "." for name in names)
+    fixed = _fixed_texts(condition) if trusted_types else {}
 
     def field(key: str) -> Value:
         if column is not None:
-            return Jsonb.in_column(statement, prefix + quoted(column, '"')).child(key)
+            return Jsonb.in_column(statement, prefix + quoted(column, '"'), fixed).child(key)
         if len(identifier(key).encode()) > _MAX_NAME_BYTES:
             # The server would cut the name short, and so might read another column.
             raise CannotSpellError(f"name a column with more than {_MAX_NAME_BYTES} bytes")
@@ -80,6 +84,19 @@ def where(
         parameters = [_array_text(p) if _is_many_texts(p) else p for p in parameters]
     # psycopg's annotations ask for text that no input can have shaped into SQL, which this is.
     return cast("LiteralString", sql), parameters  # type: ignore[redundant-cast]
+
+
+def _fixed_texts(condition: Condition) -> dict[Path, str]:
+    """The first few short strings that typed fields must equal, such as a tenant's."""
+    found = [
+        (test.path, test.values[0])
+        for test in (condition.members if isinstance(condition, All) else ())
+        if isinstance(test, OneOf) and test.declared_scalar == "str" and len(test.values) == 1
+    ]
+    # A query may repeat them for each of its values.
+    return dict(
+        [(path, text) for path, text in found if len(text) <= _LONGEST_FIXED and "\0" not in text][:_MOST_FIXED]
+    )
 
 
 def _is_many_texts(parameter: object) -> bool:

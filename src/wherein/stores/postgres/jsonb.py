@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar
 
@@ -12,6 +12,7 @@ from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, TRUE, Statement, bo
 from wherein.compiler.sql.values import Comparing, ElementKind, Value
 from wherein.stores.postgres.dialect import PostgresValue, has_type, storable
 from wherein.stores.postgres.jsonpath import passing_elements
+from wherein.tree.hints import Int64Hint
 from wherein.tree.paths import Path
 
 # Equality is written as containment, which a GIN index answers. On a scan, containment tries every operand on every
@@ -42,7 +43,10 @@ _USUAL_INSTANT = (
 
 
 class Jsonb(PostgresValue):
-    """The value that `keys` lead to from the jsonb `root`."""
+    """The value that `keys` lead to from the jsonb `root`.
+
+    `fixed` has strings that every selected row holds, by their paths from the root.
+    """
 
     IS: ClassVar = {
         "empty": "coalesce({v}, 'null') IN ('null', '[]')",
@@ -71,11 +75,12 @@ class Jsonb(PostgresValue):
         ),
     }
 
-    def __init__(self, statement: Statement, root: str, keys: Path = ()) -> None:
+    def __init__(self, statement: Statement, root: str, keys: Path = (), fixed: Mapping[Path, str] = {}) -> None:
         self._steps = [f"'{key}'" if PLAIN_KEY(key) else f"{statement.bind(key)}::text" for key in keys]
         super().__init__(statement, "->".join([root, *self._steps]))
         self._root = root
         self._keys = keys
+        self._fixed = fixed
 
     @property
     def _text(self) -> str:
@@ -84,9 +89,9 @@ class Jsonb(PostgresValue):
         return f"({'->'.join([root, *self._steps[:-1]])}->>{self._steps[-1]})" if self._keys else f"({root} #>> '{{}}')"
 
     @classmethod
-    def in_column(cls, statement: Statement, column: str) -> Jsonb:
+    def in_column(cls, statement: Statement, column: str, fixed: Mapping[Path, str] = {}) -> Jsonb:
         """The whole of a json or jsonb column. On jsonb the parser drops the cast, so indexes still match."""
-        return cls(statement, f"{column}::jsonb")
+        return cls(statement, f"{column}::jsonb", (), fixed)
 
     def fill(self, template: str, **fields: str) -> str:
         return super().fill(template, text=f'({self._text} COLLATE "C")', **fields)
@@ -95,7 +100,8 @@ class Jsonb(PostgresValue):
         if self.known is None:
             return super().read(kind)
         if kind in ("null", "bool", "number") and not self.known.many and self.known.kind in _CASTS:
-            return f"{self._text}::{_CASTS[self.known.kind]}"
+            # bigint is quicker to read than numeric.
+            return f"{self._text}::{'bigint' if isinstance(self.known, Int64Hint) else _CASTS[self.known.kind]}"
         if kind in ("null", "text"):
             # A database's own collation is deterministic, so it compares bytes for equality.
             return self._text
@@ -122,7 +128,9 @@ class Jsonb(PostgresValue):
         return "float8" if is_float else super().type_of(operands)
 
     def child(self, key: str) -> Value:
-        return self.at("NULL::jsonb") if "\0" in key else Jsonb(self.statement, self._root, (*self._keys, key))
+        if "\0" in key:
+            return self.at("NULL::jsonb")
+        return Jsonb(self.statement, self._root, (*self._keys, key), self._fixed)
 
     def item(self, index: int) -> Value:
         return self.at(f"({self.sql}->{index})")
@@ -200,11 +208,18 @@ class Jsonb(PostgresValue):
         """Whether the value contains one of these JSON texts. It is asked of the root, which a GIN index covers."""
         if not texts:
             return FALSE
-        opening, closing = "".join(f"{{{_dumps(key)}: " for key in self._keys), "}" * len(self._keys)
+        opening = "".join(f"{{{self._fixed_beside(at)}{_dumps(key)}: " for at, key in enumerate(self._keys))
+        closing = "}" * len(self._keys)
         # At the top, and only there, a list contains a bare scalar.
         operator = "@>" if self._keys or texts[0].startswith("[") else "="
         test = self._contains_one_of([opening + text + closing for text in texts], operator)
         return both(test, f"{self._root} IS NOT NULL")
+
+    def _fixed_beside(self, at: int) -> str:
+        """The fixed strings beside one key, as JSON. With a tenant among them, GIN skips other tenants' entries."""
+        above, key = self._keys[:at], self._keys[at]
+        beside = [(path[-1], text) for path, text in self._fixed.items() if path[:-1] == above and path[-1] != key]
+        return "".join(f"{_dumps(name)}: {_dumps(text)}, " for name, text in beside)
 
     def _contains_one_of(self, documents: list[str], operator: str = "@>") -> str:
         wanted = self._jsonb(documents[0]) if len(documents) == 1 else f"ANY({self.array(documents)}::jsonb[])"
