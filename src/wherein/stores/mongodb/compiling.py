@@ -34,9 +34,11 @@ from wherein.compiler.refusals import USE_A_LAYOUT, refusal, require_within, una
 from wherein.compiler.storage import Fields
 from wherein.compiler.walking import each_test
 from wherein.stores.mongodb import expressions
+from wherein.stores.mongodb.keys import key_of
 from wherein.stores.mongodb.operands import SCALAR_TYPES, STORE, held, ordering, patterns
+from wherein.stores.mongodb.vector_search import is_chosen, pre_filter
 from wherein.tree.nodes import Filter
-from wherein.tree.paths import Path, dotted
+from wherein.tree.paths import Path
 from wherein.tree.places import EARTH_RADIUS_KM
 
 _Query: TypeAlias = dict[str, Any]
@@ -50,29 +52,27 @@ _MAX_LISTED_SIZE = 100
 _LEAST_RADIUS_KM = 1e-4
 
 
-def compile(f: Filter, *, dates: Dates | None = None) -> dict[str, Any]:
+def compile(f: Filter, *, dates: Dates | None = None, vector_search: bool = False) -> dict[str, Any]:
     """The query that selects the documents that `f` matches.
 
     Instants are compared with BSON dates. With `dates="text"` they are compared with strings instead, and you vouch
     that stored dates are spelled as the operands are. `dates="refuse"` refuses them.
+    `vector_search=True` gives the `filter` of a `$vectorSearch` stage, which takes fewer tests.
 
     >>> from wherein import F
     >>> from wherein.stores import mongodb
     >>> mongodb.compile(F.age.between(18, 65) & (F.country != "USA"))
     {'age': {'$gte': 18, '$lte': 65}, 'country': {'$ne': 'USA'}}
     """
-    return _within_limits(_Scope().query(lower(f, STORE, dates=dates, timestamps=True)))
+    condition = lower(f, STORE, dates=dates, timestamps=True)
+    return _within_limits(pre_filter(condition) if is_chosen(vector_search) else _Scope().query(condition))
 
 
-def compile_stored(f: Filter, fields: Fields) -> dict[str, Any]:
+def compile_stored(f: Filter, fields: Fields, *, vector_search: bool = False) -> dict[str, Any]:
     """The query for a filter that a layout has rewritten."""
-    return _within_limits(_Scope(fields).query(lower(f, STORE, dates="text")))
-
-
-def key_for(path: Path) -> str | None:
-    """The name of a field in a query, or `None` if a query cannot name it."""
-    key = dotted(path)
-    return None if key is None or key.startswith("$") or "\0" in key else key
+    condition = lower(f, STORE, dates="text")
+    query = pre_filter(condition, fields) if is_chosen(vector_search) else _Scope(fields).query(condition)
+    return _within_limits(query)
 
 
 class _Scope(NamedTuple):
@@ -89,7 +89,7 @@ class _Scope(NamedTuple):
                 return _either([self.query(member) for member in members])
             case Negated(OneOf(_, kind, values) | Contains(_, kind, values) as test) if kind != "null":
                 found = held(kind, values)
-                return {_key(test): {"$ne": found[0]} if len(found) == 1 else {"$nin": found}}
+                return {key_of(test): {"$ne": found[0]} if len(found) == 1 else {"$nin": found}}
             case Negated(IsNull() as test):
                 return self._present(test)
             case Negated(inner):
@@ -97,21 +97,21 @@ class _Scope(NamedTuple):
             case IsNull():
                 return self._null_or_missing(condition)
             case IsEmpty():
-                return _either([self._null_or_missing(condition), {_key(condition): {"$size": 0}}])
+                return _either([self._null_or_missing(condition), {key_of(condition): {"$size": 0}}])
             case Contains(_, "null"):
                 # A bare null would also match a field that is null or missing.
-                return {_key(condition): {"$elemMatch": {"$eq": None}}}
+                return {key_of(condition): {"$elemMatch": {"$eq": None}}}
             case OneOf(_, kind, values) | Contains(_, kind, values):
                 found = held(kind, values)
-                return {_key(condition): found[0] if len(found) == 1 else {"$in": found}}
+                return {key_of(condition): found[0] if len(found) == 1 else {"$in": found}}
             case StartsWith(_, text) if self.fields is not None:
                 # A range costs an index less than a pattern does.
                 end = after_prefix(text)
-                return {_key(condition): {"$gte": text} if end is None else {"$gte": text, "$lt": end}}
+                return {key_of(condition): {"$gte": text} if end is None else {"$gte": text, "$lt": end}}
             case Ordered() | TextOrdered() | StartsWith() | EndsWith() | HasText() | IgnoringCase():
-                return _either([{_key(condition): operators} for operators in _value_tests(condition)])
+                return _either([{key_of(condition): operators} for operators in _value_tests(condition)])
             case EqualsList():
-                return {_key(condition): _whole_list(condition)}
+                return {key_of(condition): _whole_list(condition)}
             case HasLength():
                 return self._length(condition)
             case Near():
@@ -124,12 +124,12 @@ class _Scope(NamedTuple):
 
     def _null_or_missing(self, test: Test) -> _Query:
         # Equality with null also matches a list that holds a null.
-        null = {_key(test): None if test.declared_scalar != "unknown" else {"$eq": None, "$not": {"$type": "array"}}}
-        return _either([{_key(test): {"$exists": False}}, null]) if self._may_lose_parent(test) else null
+        null = {key_of(test): None if test.declared_scalar != "unknown" else {"$eq": None, "$not": {"$type": "array"}}}
+        return _either([{key_of(test): {"$exists": False}}, null]) if self._may_lose_parent(test) else null
 
     def _present(self, test: Test) -> _Query:
-        present = {_key(test): {"$exists": True, "$ne": None} if self._may_lose_parent(test) else {"$ne": None}}
-        return present if test.declared_scalar != "unknown" else _either([present, {_key(test): {"$type": "array"}}])
+        present = {key_of(test): {"$exists": True, "$ne": None} if self._may_lose_parent(test) else {"$ne": None}}
+        return present if test.declared_scalar != "unknown" else _either([present, {key_of(test): {"$type": "array"}}])
 
     def _may_lose_parent(self, test: Test) -> bool:
         """Whether to ask `$exists` too. mongomock, on which users test, overlooks a field whose parent is null."""
@@ -139,7 +139,7 @@ class _Scope(NamedTuple):
         return parent is None or parent.optional
 
     def _length(self, test: HasLength) -> _Query:
-        key, least, most = _key(test), test.least, test.most
+        key, least, most = key_of(test), test.least, test.most
         if least == most:
             return {key: {"$size": least}}
         if _is_a_list_of_scalars(test):
@@ -154,7 +154,7 @@ class _Scope(NamedTuple):
         return _either([{key: {"$size": size}} for size in range(least, most + 1)])
 
     def _near(self, test: Near) -> _Query:
-        key = _key(test)
+        key = key_of(test)
         if self.fields is not None:
             # https://www.mongodb.com/docs/manual/reference/operator/centerSphere/
             angle = min(max(test.km, _LEAST_RADIUS_KM) / EARTH_RADIUS_KM, math.pi)
@@ -171,16 +171,16 @@ class _Scope(NamedTuple):
         for option in options:
             if isinstance(option, Test) and _is_a_list_of_scalars(test):
                 # One test finds an element without `$elemMatch`, and an index then answers it alone.
-                found += [{_key(test): operators} for operators in _value_tests(option)]
+                found += [{key_of(test): operators} for operators in _value_tests(option)]
             elif (tests := _element_tests(option)) is not None:
-                found += [{_key(test): {"$elemMatch": operators}} for operators in tests]
+                found += [{key_of(test): {"$elemMatch": operators}} for operators in tests]
             else:
                 name = self._expression_key(test, "join these tests of one element", "Simplify the condition.")
                 found.append({"$expr": expressions.has_scalar(name, option)})
         return _either(found)
 
     def _some_object(self, test: SomeElement) -> _Query:
-        key, inner = _key(test), self._replace(inside=self.inside + test.path).query(test.condition)
+        key, inner = key_of(test), self._replace(inside=self.inside + test.path).query(test.condition)
         has_object = {key: {"$elemMatch": {"$type": "object"}}}
         if not inner:
             return has_object
@@ -194,16 +194,7 @@ class _Scope(NamedTuple):
             raise refusal(STORE, f"{cannot} inside any", test, way_out)
         if any(key.startswith("$") for key in test.path):
             raise refusal(STORE, f"{cannot} below a name that starts with '$'", test, "Rename the field.")
-        return _key(test)
-
-
-def _key(test: Test) -> str:
-    key = key_for(test.path)
-    if key is not None:
-        return key
-    if test.path[0].startswith("$"):
-        raise refusal(STORE, "tell a name that starts with '$' from an operator", test, "Rename the field.")
-    raise refusal(STORE, "name a key that holds a dot or NUL in a query", test, "Rename the field.")
+        return key_of(test)
 
 
 def _is_a_list_of_scalars(test: Test) -> bool:

@@ -5,14 +5,20 @@ from collections.abc import Sequence
 from wherein.compiler.points import LON_LAT
 from wherein.compiler.storage import Fields, Store, StoredField
 from wherein.errors import FilterError
-from wherein.stores.mongodb.compiling import compile, compile_stored, key_for
+from wherein.stores.mongodb.compiling import compile, compile_stored
+from wherein.stores.mongodb.keys import key_for
 from wherein.stores.mongodb.operands import STORE
+from wherein.stores.mongodb.vector_search import filter_fields, is_chosen
 
 # A collection may have 64 indexes, and `_id` has one.
 _MAX_INDEXES = 63
 
 
-def _setup(fields: Fields, indexed: Sequence[StoredField]) -> list[list[tuple[str, int | str]]]:
+def _setup(fields: Fields, indexed: Sequence[StoredField], *, vector_search: bool = False) -> Sequence[object]:
+    return filter_fields(fields, indexed) if is_chosen(vector_search) else _indexes(indexed, fields)
+
+
+def _indexes(indexed: Sequence[StoredField], fields: Fields) -> list[list[tuple[str, int | str]]]:
     indexes: list[list[tuple[str, int | str]]] = []
     for field in filter(_can_be_indexed, indexed):
         key = ".".join(field.path)
