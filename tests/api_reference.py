@@ -12,6 +12,7 @@ SECTIONS = {
     "wherein": ["wherein"],
     "wherein.stores": ["wherein.stores", *(f"wherein.stores.{name}" for name in sorted(NAMES))],
     "wherein.integrations": [f"wherein.integrations.{name}" for name in INTEGRATIONS],
+    "wherein.backend": ["wherein.backend"],
     "wherein.testing": ["wherein.testing"],
 }
 # These are values, or are not called, so they have no signature of their own.
@@ -21,6 +22,7 @@ VALUES = {
     "wherein.EVERYTHING": "The filter that every document passes.",
     "wherein.NOTHING": "The filter that no document passes.",
     "wherein.stores.NAMES": "The names of the stores.",
+    "wherein.backend.Condition": "Any of the conditions in this table, which `lower` gives.",
 }
 INTRODUCTION = """# API reference
 

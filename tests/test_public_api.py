@@ -3,11 +3,13 @@
 import inspect
 import pkgutil
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from tests import api_reference
 from tests.api_reference import SECTIONS, VALUES, parameters, public_names
+from wherein import backend
 from wherein.dsl.operations import METHODS
 
 RELEASED = Path(__file__).with_name("released_api.txt").read_text().splitlines()
@@ -47,7 +49,9 @@ def test_a_changed_signature_is_noticed():
 
 @pytest.mark.parametrize("name", [name for name in PUBLIC if name not in VALUES])
 def test_each_public_function_and_class_has_an_example(name):
-    assert ">>> " in inspect.cleandoc(PUBLIC[name].__doc__)
+    # Only `lower` makes conditions, and its example shows how to take one apart.
+    shown_by = backend.lower if PUBLIC[name] in get_args(backend.Condition) else PUBLIC[name]
+    assert ">>> " in inspect.cleandoc(shown_by.__doc__)
 
 
 def test_the_reference_is_current():

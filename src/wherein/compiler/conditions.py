@@ -144,7 +144,10 @@ class HasLength(Test):
 
 @attrs.define
 class Near(Test):
-    """The field is a point within `km` of this one. `geometry.box_around` gives a box that holds the circle."""
+    """The field is a point within `km` of this one.
+
+    `geometry.box_around` gives a box that holds the circle.
+    """
 
     lat: float
     lon: float
@@ -194,7 +197,7 @@ class Either:
 
 @attrs.define
 class Negated:
-    """The exact complement, null and missing included. Once negations are pushed down, it holds a `Test`."""
+    """The exact complement, null and missing included. Once negations are pushed down, it holds a test on one field."""
 
     condition: Condition
 

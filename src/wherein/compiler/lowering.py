@@ -76,6 +76,13 @@ def lower(
     `lone_surrogates`: such text cannot be sent to an engine, so it is refused unless this is set.
     `boxes`: keep `in box` as one test, for a geo index. Otherwise it becomes ranges on `lat` and `lon`.
     `empty_keys`: the store can name the empty key of a mapping, which is refused otherwise.
+
+    >>> from wherein import F
+    >>> from wherein.backend import All, IsNull, Negated, OneOf
+    >>> match lower(F.size.not_in([1, None]), "My store"):
+    ...     case All([Negated(OneOf(path, kind, values)), Negated(IsNull())]):
+    ...         print(path, kind, values)
+    ('size',) number (1,)
     """
     if dates not in (None, "refuse", "text"):
         raise FilterError(f"dates= takes 'refuse' or 'text', not {quote(dates)}.")

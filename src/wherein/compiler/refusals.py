@@ -50,7 +50,13 @@ def way_out_of(error: FilterError) -> str:
 
 
 def unanswered(store: str, test: Test) -> UnsupportedError:
-    """The refusal of a test that `store` has no form for. Every dispatch on tests ends in it."""
+    """The refusal of a test that `store` has no form for. End each `match` on conditions with it.
+
+    >>> from wherein import F
+    >>> from wherein.backend import lower
+    >>> unanswered("My store", lower(F.name.endswith("z"), "My store")).for_client
+    "My store cannot test the end of a string: F.name.endswith('z')."
+    """
     layouts_answer = isinstance(test, conditions.HasLength | conditions.IsNull | conditions.IsEmpty) or (
         isinstance(test, conditions.IgnoringCase) and test.match == "in"
     )
