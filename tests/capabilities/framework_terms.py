@@ -2,7 +2,7 @@
 
 from tests.capabilities import terms
 from tests.capabilities.common import LAST_DIGIT, MIXED, plus
-from tests.capabilities.targets import chroma, qdrant
+from tests.capabilities.targets import chroma, elasticsearch, milvus, pinecone, qdrant
 from tests.capabilities.terms import is_
 from tests.engines import Target
 from wherein.testing import Capabilities, Refusal
@@ -31,6 +31,12 @@ def targets(framework, store, checked_on, capabilities, whole=is_everyday, limit
         Target(framework, store, framework, checked_on, capabilities),
         Target(framework, f"{store}, layout", framework, checked_on, Capabilities(limits=limits), whole),
     )
+
+
+def passed_through(framework, store, package, engine):
+    """The two targets of a store that takes the engine's own filter. `engine` is that engine's target."""
+    plain, with_a_layout = targets(framework, store, f"{package}, on {engine.checked_on}", engine.capabilities)
+    return plain._replace(sampled=True), with_a_layout._replace(sampled=True)
 
 
 def orders_any(use):
@@ -65,3 +71,9 @@ CHROMA_LAYOUT_LIMITS = chroma.LAYOUTS[0].capabilities.limits
 # The frameworks make no payload indexes.
 QDRANT = qdrant.TARGETS[0].capabilities
 QDRANT_LAYOUT_LIMITS = (LAST_DIGIT, qdrant.OFF_THE_GLOBE)
+ELASTICSEARCH = elasticsearch.TARGETS[1]
+MILVUS = milvus.TARGETS[0]
+DOLLAR_KEYS = Refusal("a key that starts with `$`", lambda use: ".".join(use.path[1:]).startswith("$"))
+PINECONE = pinecone.TARGETS[0]._replace(
+    checked_on="a stand-in, **never on Pinecone**", capabilities=plus(pinecone.PINECONE, refusals=(DOLLAR_KEYS,))
+)

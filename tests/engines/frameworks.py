@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack, contextmanager
 
-from tests.engines import Adapter, Engines, LayoutAdapter
+from tests.engines import Adapter, Engines, LayoutAdapter, opensearch, pinecone_stand_in
 from tests.engines.chroma import storable
 from wherein import paths, rename
 
@@ -20,13 +20,18 @@ def running():
         yield Backends(engines, opened)
 
 
-def on_metadata(compile, write, search, *, flat=False):
+def on_metadata(compile, write, search, name):
     """The adapter for a framework whose paths start at the metadata. `write([])` gives a store to compile for."""
     empty = write([])
 
     def load(dataset):
+        if name == "Elasticsearch":
+            # Only text is left to dynamic mapping, as the manual asks.
+            mappings = opensearch._mappings(dataset, dynamic=True).get("properties", {}).get("meta", {})
+            metas = [document["meta"] for document in opensearch._documents(dataset)]
+            return write(metas, metadata_mappings=mappings.get("properties"))
         metas = [document["meta"] for document in dataset.documents]
-        return write([*map(flattened, metas)] if flat else metas)
+        return write([*map(_AS_STORED.get(name, dict), metas)])
 
     return Adapter(lambda f: compile(rename(with_bare_names_absent(f), {"meta": ""}), empty), load, search)
 
@@ -39,13 +44,28 @@ def with_bare_names_absent(f):
 
 def through_a_layout(compile, write, search, fetch, store):
     empty = write([])
+
+    def load(layout, stored):
+        return write(stored, mappings=layout.setup()["mappings"]) if store == "elasticsearch" else write(stored)
+
     return LayoutAdapter(
-        lambda layout, stored: write(stored),
+        load,
         search,
         fetch,
         compile=lambda layout, f: compile(f, empty, layout=layout),
         store=store,
     )
+
+
+def elasticsearch_url(backends, name, vector_field, mappings):
+    """The server, with an index whose metadata has `mappings` if there are any. The index goes when the next opens."""
+    server = backends.start("elasticsearch")
+    backends.opened.callback(server.client.indices.delete, index=name, ignore_unavailable=True)
+    if mappings is not None:
+        vector = {"type": "dense_vector", "dims": 2, "index_options": {"type": "flat"}}
+        properties = {"metadata": mappings, vector_field: vector}
+        server.client.indices.create(index=name, body={"mappings": {"properties": properties}})
+    return server.url
 
 
 def flattened(holder, prefix=""):
@@ -57,3 +77,9 @@ def flattened(holder, prefix=""):
         elif (kept := storable(value)) is not None or value is None:
             flat[prefix + key] = kept
     return {key: value for key, value in flat.items() if not key.startswith(("$", "#"))}
+
+
+_AS_STORED = {
+    "Chroma": flattened,
+    "Pinecone": lambda meta: {key: value for key, value in pinecone_stand_in.flat(meta, ".").items() if key[:1] != "$"},
+}

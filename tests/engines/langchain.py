@@ -11,7 +11,7 @@ from uuid import uuid4
 from langchain_core.embeddings import Embeddings
 from langchain_core.vectorstores import InMemoryVectorStore
 
-from tests.engines import frameworks
+from tests.engines import frameworks, pinecone_index
 from wherein.integrations import langchain
 
 os.environ["LANGSMITH_TRACING"] = "false"
@@ -28,6 +28,8 @@ LAYOUT_OF = {
     "Qdrant": "qdrant",
     "PGVector": "postgres",
     "PGVectorStore": "postgres",
+    "Milvus": "milvus",
+    "Pinecone": "pinecone",
 }
 
 
@@ -43,9 +45,9 @@ class ByPosition(Embeddings):
 
 def adapter(backends, variant):
     if variant == "FAISS":
-        return _with_faiss(frameworks.on_metadata, backends)
+        return _with_faiss(partial(frameworks.on_metadata, name=variant), backends)
     write = partial(written, backends, variant)
-    return frameworks.on_metadata(langchain.search_kwargs, write, search, flat=variant == "Chroma")
+    return frameworks.on_metadata(langchain.search_kwargs, write, search, variant)
 
 
 def layout_adapter(backends, variant):
@@ -71,23 +73,28 @@ def _with_faiss(make_adapter, backends):
 
 
 def search(store, kwargs):
-    return [int(document.page_content) for document in store.similarity_search("query", k=1000, **kwargs)]
+    return [int(document.page_content) for document in hits(store, kwargs)]
+
+
+def hits(store, kwargs):
+    candidates = {"fetch_k": 1000} if type(store).__name__ == "ElasticsearchStore" else {}
+    return store.similarity_search("query", k=1000, **candidates, **kwargs)
 
 
 def fetch(store):
-    found = store.similarity_search("query", k=1000)
+    found = hits(store, {})
     return [_own(document.metadata) for document in sorted(found, key=lambda document: int(document.page_content))]
 
 
 def _own(metadata):
-    return {key: value for key, value in metadata.items() if key not in ("_id", "_collection_name")}
+    return {key: value for key, value in metadata.items() if key not in ("_id", "_collection_name", "pk")}
 
 
 def written(backends, name, metadatas, **options):
     backends.opened.close()
     store = _OPENERS[name](backends, f"t{uuid4().hex}", **options)
     if metadatas:
-        store.add_texts([str(position) for position in range(len(metadatas))], metadatas=metadatas)
+        store.add_texts([str(position) for position in range(len(metadatas))], metadatas=[*map(dict, metadatas)])
     return store
 
 
@@ -137,6 +144,30 @@ def _pgvector_store(backends, name, columns=(), driver="asyncpg", **options):
     return PGVectorStore.create_sync(engine, ByPosition(), name, metadata_columns=[column.name for column in columns])
 
 
+def _milvus(backends, name, **options):
+    from langchain_milvus import Milvus
+
+    connection, exhaustive = {"uri": backends.start("milvus_uri")}, {"index_type": "FLAT", "metric_type": "L2"}
+    options = options or {"enable_dynamic_field": True}
+    return Milvus(ByPosition(), name, connection_args=connection, index_params=exhaustive, auto_id=True, **options)
+
+
+def _pinecone(backends, name):
+    from langchain_pinecone import PineconeVectorStore
+
+    return PineconeVectorStore(pinecone_index.Index(), ByPosition())
+
+
+def _elasticsearch(backends, name, mappings=None, **options):
+    from elasticsearch import Elasticsearch
+    from langchain_elasticsearch import ElasticsearchStore
+
+    client = Elasticsearch(frameworks.elasticsearch_url(backends, name, "vector", mappings), request_timeout=120)
+    store = ElasticsearchStore(name, embedding=ByPosition(), client=client, **options)
+    backends.opened.callback(store.close)
+    return store
+
+
 _OPENERS = {
     "InMemoryVectorStore": lambda backends, name: InMemoryVectorStore(ByPosition()),
     "FAISS": _faiss,
@@ -144,4 +175,7 @@ _OPENERS = {
     "Qdrant": _qdrant,
     "PGVector": _pgvector,
     "PGVectorStore": _pgvector_store,
+    "Milvus": _milvus,
+    "Pinecone": _pinecone,
+    "Elasticsearch": _elasticsearch,
 }

@@ -10,17 +10,24 @@ from llama_index.core import MockEmbedding, StorageContext, VectorStoreIndex
 from llama_index.core.schema import QueryBundle, TextNode
 from llama_index.core.vector_stores import SimpleVectorStore
 
-from tests.engines import frameworks
+from tests.engines import frameworks, pinecone_index
 from wherein.integrations import llama_index
 
 running = frameworks.running
 
 # Any layout fits SimpleVectorStore.
-LAYOUT_OF = {"SimpleVectorStore": "qdrant", "Qdrant": "qdrant", "Chroma": "chroma", "PostgreSQL": "postgres"}
+LAYOUT_OF = {
+    "SimpleVectorStore": "qdrant",
+    "Qdrant": "qdrant",
+    "Chroma": "chroma",
+    "PostgreSQL": "postgres",
+    "Milvus": "milvus",
+    "Pinecone": "pinecone",
+}
 
 
 def adapter(backends, variant):
-    return frameworks.on_metadata(_compile, partial(written, backends, variant), search, flat=variant == "Chroma")
+    return frameworks.on_metadata(_compile, partial(written, backends, variant), search, variant)
 
 
 def layout_adapter(backends, variant):
@@ -84,9 +91,34 @@ def _postgres(backends, name, **options):
     return store
 
 
+def _milvus(backends, name):
+    from llama_index.vector_stores.milvus import MilvusVectorStore
+
+    return MilvusVectorStore(backends.start("milvus_uri"), collection_name=name, dim=2, use_async_client=False)
+
+
+def _pinecone(backends, name):
+    from llama_index.vector_stores.pinecone import PineconeVectorStore
+
+    return PineconeVectorStore(pinecone_index.Index())
+
+
+def _elasticsearch(backends, name, mappings=None, **options):
+    from elasticsearch import AsyncElasticsearch
+    from llama_index.vector_stores.elasticsearch import ElasticsearchStore
+
+    url = frameworks.elasticsearch_url(backends, name, "embedding", mappings)
+    store = ElasticsearchStore(name, AsyncElasticsearch(url, request_timeout=120), **options)
+    backends.opened.callback(store.close)
+    return store
+
+
 _OPENERS = {
     "SimpleVectorStore": lambda backends, name: SimpleVectorStore(),
     "Qdrant": _qdrant,
     "Chroma": _chroma,
     "PostgreSQL": _postgres,
+    "Milvus": _milvus,
+    "Pinecone": _pinecone,
+    "Elasticsearch": _elasticsearch,
 }

@@ -11,17 +11,30 @@ from wherein.testing import Dataset
 
 
 class ClientOnEdge(QdrantClient):
+    """It holds one collection."""
+
     def __init__(self, shards):
         super().__init__(":memory:")
-        self._edge, self._points, self._shard = qdrant.adapter(shards, ""), {}, None
+        self._edge, self._ids, self._shard = qdrant.adapter(shards, ""), [], None
 
-    def upsert(self, collection_name, points, **options):
-        self._keep(points)
-        return super().upsert(collection_name, points, **options)
+    def upsert(self, *arguments, **options):
+        self._shard = None
+        return super().upsert(*arguments, **options)
 
-    def upload_points(self, collection_name, points, **options):
-        self._keep(points)
-        return super().upload_points(collection_name, points, **options)
+    def upload_points(self, *arguments, **options):
+        self._shard = None
+        return super().upload_points(*arguments, **options)
+
+    def set_payload(self, collection_name, payload, points, **options):
+        points, self._shard = self._by_id(points), None
+        return super().set_payload(collection_name, payload, points, **options)
+
+    def delete(self, collection_name, points_selector, **options):
+        points, self._shard = self._by_id(getattr(points_selector, "filter", points_selector)), None
+        return super().delete(collection_name, points, **options)
+
+    def count(self, collection_name, count_filter=None, **options):
+        return super().count(collection_name, self._by_id(count_filter), **options)
 
     def query_points(self, *arguments, query_filter=None, **options):
         return super().query_points(*arguments, query_filter=self._by_id(query_filter), **options)
@@ -29,14 +42,18 @@ class ClientOnEdge(QdrantClient):
     def scroll(self, *arguments, scroll_filter=None, **options):
         return super().scroll(*arguments, scroll_filter=self._by_id(scroll_filter), **options)
 
-    def _keep(self, points):
-        self._points |= {point.id: point.payload for point in points}
-        self._shard = None
-
     def _by_id(self, sent):
-        if sent is None:
-            return None
-        self._shard = self._shard or self._edge.load(Dataset("payloads", [*self._points.values()], []))
-        ids = [*self._points]
+        if not isinstance(sent, models.Filter) or _names_ids(sent):
+            return sent
+        if self._shard is None:
+            [collection] = self.get_collections().collections
+            points, _ = super().scroll(collection.name, limit=100_000)
+            self._ids = [point.id for point in points]
+            self._shard = self._edge.load(Dataset("payloads", [point.payload for point in points], []))
         rows = self._edge.query(self._shard, sent.model_dump(mode="json", exclude_none=True, by_alias=True))
-        return models.Filter(must=[models.HasIdCondition(has_id=[ids[row] for row in rows])])
+        return models.Filter(must=[models.HasIdCondition(has_id=[self._ids[row] for row in rows])])
+
+
+def _names_ids(sent):
+    """A framework's own call by id, which holds no filter of wherein's."""
+    return [*map(type, sent.must or ())] == [models.HasIdCondition]

@@ -71,5 +71,8 @@ _ROWS = [
     _targets("Qdrant", "langchain-qdrant 1.1, on Qdrant Edge 0.9", shared.QDRANT, limits=shared.QDRANT_LAYOUT_LIMITS),
     _targets("PGVector", _POSTGRES, PGVECTOR, lambda use: shared.is_everyday(use) and len(use.path) == 1, (NULLS,)),
     _targets("PGVectorStore", _POSTGRES, PGVECTOR_STORE),
+    shared.passed_through("langchain", "Elasticsearch", "langchain-elasticsearch 1.0", shared.ELASTICSEARCH),
+    shared.passed_through("langchain", "Milvus", "langchain-milvus 0.3", shared.MILVUS),
+    shared.passed_through("langchain", "Pinecone", "langchain-pinecone 0.2", shared.PINECONE),
 ]
 FRAMEWORKS, FRAMEWORK_LAYOUTS = map(list, zip(*_ROWS, strict=True))

@@ -69,5 +69,8 @@ _ROWS = [
     _targets("Qdrant", "its integration 0.10, on Qdrant Edge 0.9", shared.QDRANT, limits=shared.QDRANT_LAYOUT_LIMITS),
     _targets("Chroma", "its integration 0.6, on chromadb 1.5", CHROMA, limits=shared.CHROMA_LAYOUT_LIMITS),
     _targets("PostgreSQL", "its integration 0.9, on PostgreSQL 18", POSTGRES, _is_whole_on_postgres),
+    shared.passed_through("llama_index", "Elasticsearch", "its integration 0.7", shared.ELASTICSEARCH),
+    shared.passed_through("llama_index", "Milvus", "its integration 1.2", shared.MILVUS),
+    shared.passed_through("llama_index", "Pinecone", "its integration 0.9", shared.PINECONE),
 ]
 FRAMEWORKS, FRAMEWORK_LAYOUTS = map(list, zip(*_ROWS, strict=True))

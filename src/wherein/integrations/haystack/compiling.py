@@ -50,6 +50,8 @@ def compile(
     if name == "memory" and layout is not None and writes_placeholders(layout):
         raise FilterError(f"{layout!r} writes False for null, which {title} takes for 0. Use Layout(Model, 'qdrant').")
     written = as_node(f)
+    if written == EVERYTHING:
+        return EVERYTHING.to_dict()
     if layout is None:
         placed = with_paths(written, on_a_document)
     elif name == "qdrant":
@@ -62,6 +64,8 @@ def compile(
         needs_and = exact != NOTHING and _would_break_a_merge(_OPERATORS.get(type(exact)), written)
         return (And([exact]) if needs_and else exact).to_dict()
     clause = _clause(placed, name, dates, trusted_types=layout is not None)
+    if clause is ALWAYS and name == "qdrant":
+        clause = qdrant.EVERY_DOCUMENT
     if clause is ALWAYS or clause is NEVER:
         return (EVERYTHING if clause is ALWAYS else NOTHING).to_dict()
     if _would_break_a_merge(clause.operator, written):

@@ -28,6 +28,7 @@ from wherein.compiler.numbers import exact_int, int_bound
 from wherein.compiler.refusals import refusal, unanswered
 from wherein.integrations.langchain.dollar_dicts import ORDERINGS, dollar_dict
 from wherein.integrations.shared.postgres_text import is_storable, like_escaped, like_pattern
+from wherein.integrations.shared.private_attributes import private_attribute
 from wherein.integrations.shared.translation import ANOTHER_NAME, clause_of, require_exact_as_floats
 from wherein.tree.nodes import Filter
 
@@ -41,11 +42,15 @@ _is_an_sql_value = re.compile(
 
 def filter_for(f: Filter, store: Any, dates: Dates | None) -> dict[str, Any] | None:
     """The `filter=` that selects the rows of `f`."""
-    # The synchronous store shows its columns only on the asynchronous one that it wraps.
-    inner = getattr(store, "_PGVectorStore__vs", store)
+    inner = _asynchronous(store)
     own_columns = (inner.id_column, inner.content_column, inner.embedding_column)
     table = _Table(inner.metadata_columns, own_columns, has_json=inner.metadata_json_column is not None)
     return dollar_dict(clause_of(lower(f, _STORE, dates=dates or "refuse"), table.test), _STORE, inner.id_column)
+
+
+def _asynchronous(store: Any) -> Any:
+    """The synchronous store shows its columns only on the asynchronous one that it wraps."""
+    return store if hasattr(store, "id_column") else private_attribute(store, "_PGVectorStore__vs", "the columns")
 
 
 class _Table(NamedTuple):

@@ -4,13 +4,15 @@ import warnings
 from typing import Any
 
 from wherein.compiler.lowering import Dates
-from wherein.integrations.langchain import faiss, pgvector, pgvector_store
+from wherein.integrations.langchain import elasticsearch, faiss, milvus, pgvector, pgvector_store
+from wherein.integrations.shared import elasticsearch_index
+from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.extras import needs_extra
+from wherein.integrations.shared.private_attributes import private_attribute
 from wherein.integrations.shared.qdrant_models import native_filter
 from wherein.integrations.shared.vector_stores import KnownStore, Search, kwargs_for
 from wherein.layouts.layout import Layout
 from wherein.memory.predicates import predicate
-from wherein.stores import chroma
 from wherein.tree.nodes import Filter, as_node
 from wherein.tree.paths import label
 from wherein.tree.rewrites import leaves
@@ -39,7 +41,7 @@ def search_kwargs(
     """
     if layout is None:
         _warn_of_the_wrong_root(as_node(f))
-    return kwargs_for(Search(f, vector_store, layout, dates), _STORES)
+    return kwargs_for(f, vector_store, layout, dates, STORES)
 
 
 def _warn_of_the_wrong_root(f: Filter) -> None:
@@ -63,14 +65,12 @@ def _faiss(search: Search) -> dict[str, Any]:
     return faiss.kwargs_for(search.on_metadata(), search.store)
 
 
-def _chroma(search: Search) -> dict[str, Any]:
-    f, _, layout, dates = search
-    return {"filter": chroma.compile(f, dates=dates) if layout is None else layout.compile(f)}
+def _native(search: Search) -> dict[str, Any]:
+    return {"filter": search.native()}
 
 
 def _qdrant(search: Search) -> dict[str, Any]:
-    f, store, layout, dates = search
-    return {"filter": native_filter(f, store.metadata_payload_key, layout, dates)}
+    return {"filter": native_filter(search.filter, search.collection.root, search.layout, search.dates)}
 
 
 def _pgvector(search: Search) -> dict[str, Any]:
@@ -81,12 +81,26 @@ def _pgvector_store(search: Search) -> dict[str, Any]:
     return {"filter": pgvector_store.filter_for(search.of_known_kinds(), search.store, search.dates)}
 
 
-_STORES = {
-    ("langchain_core", "InMemoryVectorStore"): KnownStore(_in_memory, None),
-    ("langchain_community", "FAISS"): KnownStore(_faiss, None),
-    ("langchain_chroma", "Chroma"): KnownStore(_chroma, "chroma"),
-    ("langchain_qdrant", "QdrantVectorStore"): KnownStore(_qdrant, "qdrant"),
-    ("langchain_postgres", "PGVector"): KnownStore(_pgvector, "postgres"),
-    ("langchain_postgres", "PGVectorStore"): KnownStore(_pgvector_store, "postgres"),
-    ("langchain_postgres", "AsyncPGVectorStore"): KnownStore(_pgvector_store, "postgres"),
+def _qdrant_collection(store: Any) -> Collection:
+    return Collection("qdrant", root=store.metadata_payload_key, own_keys=("_id", "_collection_name"))
+
+
+def _pinecone_index(store: Any) -> Collection:
+    return Collection("pinecone", own_keys=(private_attribute(store, "_text_key", "the key of the text"),))
+
+
+_ELASTICSEARCH = KnownStore(elasticsearch.kwargs_for, lambda _: Collection("elasticsearch", elasticsearch_index.ROOT))
+_PGVECTOR_STORE = KnownStore(_pgvector_store, lambda _: Collection("postgres"))
+STORES = {
+    ("langchain_core", "InMemoryVectorStore"): KnownStore(_in_memory, lambda _: Collection(None)),
+    ("langchain_community", "FAISS"): KnownStore(_faiss, lambda _: Collection(None)),
+    ("langchain_chroma", "Chroma"): KnownStore(_native, lambda _: Collection("chroma")),
+    ("langchain_elasticsearch", "ElasticsearchStore"): _ELASTICSEARCH,
+    ("langchain_elasticsearch", "AsyncElasticsearchStore"): _ELASTICSEARCH,
+    ("langchain_milvus", "Milvus"): KnownStore(milvus.kwargs_for, milvus.collection_of),
+    ("langchain_pinecone", "PineconeVectorStore"): KnownStore(_native, _pinecone_index),
+    ("langchain_qdrant", "QdrantVectorStore"): KnownStore(_qdrant, _qdrant_collection),
+    ("langchain_postgres", "PGVector"): KnownStore(_pgvector, lambda _: Collection("postgres")),
+    ("langchain_postgres", "PGVectorStore"): _PGVECTOR_STORE,
+    ("langchain_postgres", "AsyncPGVectorStore"): _PGVECTOR_STORE,
 }

@@ -3,6 +3,7 @@
 from wherein.integrations.shared.extras import needs_extra
 
 with needs_extra("llama-index"):
+    from llama_index.core.schema import BaseNode
     from llama_index.core.vector_stores.types import (
         BasePydanticVectorStore,
         FilterCondition,
@@ -13,6 +14,7 @@ with needs_extra("llama-index"):
     )
 
 __all__ = [
+    "BaseNode",
     "BasePydanticVectorStore",
     "FilterCondition",
     "FilterOperator",

@@ -7,17 +7,22 @@ from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import USE_A_LAYOUT, refusal
 from wherein.compiler.walking import each_test
 from wherein.integrations.llama_index import postgres, simple
-from wherein.integrations.llama_index.framework import BasePydanticVectorStore
+from wherein.integrations.llama_index.framework import (
+    BasePydanticVectorStore,
+    FilterOperator,
+    MetadataFilter,
+    MetadataFilters,
+)
+from wherein.integrations.shared import elasticsearch_index
+from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.qdrant_models import native_filter
 from wherein.integrations.shared.vector_stores import KnownStore, Search, kwargs_for
 from wherein.layouts.layout import Layout
-from wherein.stores import chroma
-from wherein.tree.nodes import Filter, as_node
-from wherein.tree.rewrites import leaves
+from wherein.tree.nodes import Filter
 
-# Every store writes over these keys of the metadata, and over `ref_doc_id`, which is left to test the source's id.
+# Every store writes over these keys of the metadata.
 # https://github.com/run-llama/llama_index/blob/main/llama-index-core/llama_index/core/vector_stores/utils.py
-_OVERWRITTEN = ("doc_id", "document_id", "_node_content", "_node_type")
+_OWN_KEYS = ("ref_doc_id", "doc_id", "document_id", "_node_content", "_node_type")
 
 
 def retriever_kwargs(
@@ -39,11 +44,7 @@ def retriever_kwargs(
     >>> [hit.text for hit in index.as_retriever(**kwargs).retrieve("space")]
     ['Alien']
     """
-    for test in leaves(as_node(f)):
-        if test.path[0] in _OVERWRITTEN:
-            way_out = "Store it under another name, or test the source document's id as F.ref_doc_id."
-            raise refusal("LlamaIndex", "test a key of the metadata that it overwrites", test, way_out)
-    return kwargs_for(Search(f, vector_store, layout, dates), _STORES)
+    return kwargs_for(f, vector_store, layout, dates, STORES)
 
 
 def _simple(search: Search) -> dict[str, Any]:
@@ -51,16 +52,12 @@ def _simple(search: Search) -> dict[str, Any]:
 
 
 def _qdrant(search: Search) -> dict[str, Any]:
-    f, _, layout, dates = search
-    return {"vector_store_kwargs": {"qdrant_filters": native_filter(f, None, layout, dates)}}
+    return {"vector_store_kwargs": {"qdrant_filters": native_filter(search.filter, None, search.layout, search.dates)}}
 
 
 def _chroma(search: Search) -> dict[str, Any]:
-    f, _, layout, dates = search
-    if layout is not None:
-        return {"vector_store_kwargs": {"where": layout.compile(f)}}
-    where, title = chroma.compile(f, dates=dates), "LlamaIndex's Chroma store"
-    for test, _, _ in each_test(lower(f, title)):
+    where, title = search.native(), "LlamaIndex's Chroma store"
+    for test, _, _ in each_test(lower(search.filter, title)) if search.layout is None else ():
         if isinstance(test, OneOf) and "" in test.values:
             raise refusal(title, "tell the empty string from None, which it stores as one", test, USE_A_LAYOUT)
     return {"vector_store_kwargs": {"where": where}}
@@ -70,9 +67,43 @@ def _postgres(search: Search) -> dict[str, Any]:
     return {"filters": postgres.filters_for(search.of_known_kinds(), search.dates)}
 
 
-_STORES = {
-    ("llama_index.core", "SimpleVectorStore"): KnownStore(_simple, None),
-    ("llama_index.vector_stores.qdrant", "QdrantVectorStore"): KnownStore(_qdrant, "qdrant"),
-    ("llama_index.vector_stores.chroma", "ChromaVectorStore"): KnownStore(_chroma, "chroma"),
-    ("llama_index.vector_stores.postgres", "PGVectorStore"): KnownStore(_postgres, "postgres"),
+def _elasticsearch(search: Search) -> dict[str, Any]:
+    return {"vector_store_kwargs": {"es_filter": elasticsearch_index.queries_for(search)}}
+
+
+def _pinecone(search: Search) -> dict[str, Any]:
+    return {"vector_store_kwargs": {"filter": search.native()}}
+
+
+def _milvus(search: Search) -> dict[str, Any]:
+    """The store ignores its `string_expr=` when the retriever names nodes, as an index with a docstore does unasked.
+
+    It joins `filters=` to those names, and writes a key as it is. So the expression goes before a test of the id.
+    """
+    if not (expression := search.native()):
+        return {}
+    always = MetadataFilter(key=f"({expression}) and id", operator=FilterOperator.NE, value="")
+    return {"filters": MetadataFilters(filters=[always])}
+
+
+def _collection(store: str | None, *more_keys: str, root: str | None = None) -> Collection:
+    return Collection(store, root, own_keys=(*_OWN_KEYS, *more_keys), id_key="ref_doc_id")
+
+
+def _milvus_collection(store: Any) -> Collection:
+    sparse = [store.sparse_embedding_field] if store.enable_sparse else []
+    return _collection("milvus", "id", store.doc_id_field, store.text_key, store.embedding_field, *sparse)
+
+
+_STORES = "llama_index.vector_stores"
+STORES = {
+    ("llama_index.core", "SimpleVectorStore"): KnownStore(_simple, lambda _: _collection(None)),
+    (f"{_STORES}.chroma", "ChromaVectorStore"): KnownStore(_chroma, lambda _: _collection("chroma")),
+    (f"{_STORES}.elasticsearch", "ElasticsearchStore"): KnownStore(
+        _elasticsearch, lambda _: _collection("elasticsearch", root=elasticsearch_index.ROOT)
+    ),
+    (f"{_STORES}.milvus", "MilvusVectorStore"): KnownStore(_milvus, _milvus_collection),
+    (f"{_STORES}.pinecone", "PineconeVectorStore"): KnownStore(_pinecone, lambda _: _collection("pinecone")),
+    (f"{_STORES}.postgres", "PGVectorStore"): KnownStore(_postgres, lambda _: _collection("postgres")),
+    (f"{_STORES}.qdrant", "QdrantVectorStore"): KnownStore(_qdrant, lambda _: _collection("qdrant")),
 }

@@ -3,21 +3,30 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from wherein import stores
 from wherein.compiler.lowering import Dates
+from wherein.compiler.refusals import refusal
+from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.layouts import on_metadata, on_metadata_of_known_kinds, require_fit
 from wherein.integrations.shared.store_classes import recognise
-from wherein.integrations.shared.translation import require_dates
+from wherein.integrations.shared.translation import ANOTHER_NAME, require_dates, with_paths
 from wherein.layouts.layout import Layout
 from wherein.tree.nodes import EVERYTHING, Filter, as_node
+from wherein.tree.rewrites import leaves
 
 
 class Search(NamedTuple):
-    """The caller's arguments."""
+    """The caller's arguments, and the collection behind the store."""
 
     filter: Filter
     store: Any
     layout: Layout[Any] | None
     dates: Dates | None
+    collection: Collection
+
+    @property
+    def title(self) -> str:
+        return type(self.store).__name__
 
     def on_metadata(self) -> Filter:
         """The filter on the stored metadata, which a layout may have written."""
@@ -25,19 +34,45 @@ class Search(NamedTuple):
 
     def of_known_kinds(self) -> Filter:
         """The same, for a store that confuses kinds."""
-        return on_metadata_of_known_kinds(self.filter, self.layout, type(self.store).__name__)
+        return on_metadata_of_known_kinds(self.filter, self.layout, self.title)
+
+    def native(self, **options: Any) -> Any:
+        """The filter in the engine's own language, on the whole record. `options` go to its compiler."""
+        f, _, layout, dates, collection = self
+        if layout is not None:
+            assert collection.root is None
+            return layout.compile(f, **options)
+        assert collection.store is not None, "A store in memory has no language."
+        if (root := collection.root) is not None:
+            f = with_paths(f, lambda path: (root, *path))
+        return stores.compile(f, collection.store, dates=dates, **options)
 
 
 class KnownStore(NamedTuple):
     kwargs: Callable[[Search], dict[str, Any]]
-    layout: str | None
-    """The store whose `Layout` fits, or `None` if any does."""
+    collection: Callable[[Any], Collection]
 
 
-def kwargs_for(search: Search, stores: Mapping[tuple[str, str], KnownStore]) -> dict[str, Any]:
-    """The framework's keyword arguments for `search`. `stores` is keyed by package and class name."""
-    known = recognise(search.store, stores)
-    require_dates(search.dates)
-    require_fit(search.layout, type(search.store).__name__, known.layout)
-    node = as_node(search.filter)
-    return {} if node == EVERYTHING else known.kwargs(search._replace(filter=node))
+KnownStores = Mapping[tuple[str, str], KnownStore]
+"""Keyed by package and class name."""
+
+
+def kwargs_for(
+    f: Filter, store: Any, layout: Layout[Any] | None, dates: Dates | None, known_stores: KnownStores
+) -> dict[str, Any]:
+    """The framework's keyword arguments for a search of `store`."""
+    known = recognise(store, known_stores)
+    search = Search(as_node(f), store, layout, dates, known.collection(store))
+    require_dates(dates)
+    require_fit(layout, search.title, search.collection.store)
+    _refuse_own_keys(search)
+    return {} if search.filter == EVERYTHING else known.kwargs(search)
+
+
+def _refuse_own_keys(search: Search) -> None:
+    """A hit shows another value under such a key than the filter would read."""
+    own_keys, id_key = search.collection.own_keys, search.collection.id_key
+    for test in leaves(search.filter):
+        if test.path[0] in own_keys and test.path[0] != id_key:
+            way_out = ANOTHER_NAME if id_key is None else f"Store it under another name, or test F.{id_key}."
+            raise refusal(search.title, "test a key of the metadata that it overwrites", test, way_out)

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.types import NullType, TypeEngine
 
+from wherein.integrations.shared.private_attributes import private_attribute
 from wherein.integrations.sqlalchemy import columns, ordered_columns
 from wherein.integrations.sqlalchemy.arrays import Array
 from wherein.integrations.sqlalchemy.columns import Kind, Unread
@@ -98,7 +99,9 @@ def _numbers(type_: Any, ddl: tuple[str, list[int]], database: Database) -> Kind
         if database is MARIADB:
             return ordered_columns.Decimals(_MARIADB_SCALE if scale is None else scale, _MARIADB_DIGITS)
         return ordered_columns.Decimals(scale)
-    places = type_._effective_decimal_return_scale if type_.asdecimal else None
+    places = None
+    if type_.asdecimal:
+        places = private_attribute(type_, "_effective_decimal_return_scale", "the digits of a column's decimals")
     is_narrow = name == "FLOAT" and bool(sizes) and sizes[0] <= _SINGLE_BITS
     if database is POSTGRES and (name == "REAL" or is_narrow):
         return ordered_columns.Floats(FloatReading(True, "shortest", places))

@@ -1,0 +1,60 @@
+"""For the stores that are built on the `VectorStore` of Elasticsearch's client, which fills the key `metadata`.
+
+https://github.com/elastic/elasticsearch-py/blob/main/elasticsearch/helpers/vectorstore/_sync/vectorstore.py
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from wherein.compiler.negations import members_of
+from wherein.compiler.refusals import refusal
+from wherein.integrations.shared.private_attributes import private_attribute
+from wherein.integrations.shared.vector_stores import Search
+from wherein.tree.building import all_of
+from wherein.tree.nodes import And, Filter
+from wherein.tree.paths import Path
+from wherein.tree.rewrites import paths
+
+ROOT = "metadata"
+_DYNAMIC = ".keyword"
+_EXACT_TYPES = ("keyword", "constant_keyword", "wildcard")
+
+
+def queries_for(search: Search) -> list[dict[str, Any]]:
+    """The queries that together select the rows of the filter."""
+    if search.layout is not None:
+        return [search.native()]
+    mappings = _client_store(search.store).metadata_mappings or {}
+    by_suffix: dict[str, list[Filter]] = {}
+    for condition in members_of(And, search.filter):
+        by_suffix.setdefault(_suffix(condition, mappings, search.title), []).append(condition)
+    return [
+        search._replace(filter=all_of(*conditions)).native(keyword_suffix=suffix)
+        for suffix, conditions in by_suffix.items()
+    ]
+
+
+def _client_store(store: object) -> Any:
+    return private_attribute(store, "_store", "the index's mappings")
+
+
+def _suffix(condition: Filter, mappings: Mapping[str, Any], title: str) -> str:
+    """The subfield that holds exact text. Dynamic mapping makes one, and `metadata_mappings=` may not."""
+    suffixes = set()
+    for path in paths(condition):
+        mapping = _mapping_at(tuple(path.split(".")), mappings)
+        if mapping is None or "keyword" in mapping.get("fields", ()):
+            suffixes.add(_DYNAMIC)
+        elif mapping.get("type") in _EXACT_TYPES:
+            suffixes.add("")
+        elif "text" in mapping.get("type", ""):
+            raise refusal(title, "test a field that is mapped as analysed text", condition, "Map it as a keyword.")
+    if len(suffixes) > 1:
+        cannot = "join a key of metadata_mappings= and one that is mapped dynamically, other than by &"
+        raise refusal(title, cannot, condition, "Map both.")
+    return suffixes.pop() if suffixes else ""
+
+
+def _mapping_at(path: Path, mappings: Mapping[str, Any]) -> Mapping[str, Any] | None:
+    mapping: Mapping[str, Any] | None = mappings.get(path[0])
+    return mapping if mapping is None or len(path) == 1 else _mapping_at(path[1:], mapping.get("properties", {}))
