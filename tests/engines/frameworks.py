@@ -14,10 +14,17 @@ class Backends:
         self.start, self.opened = engines.start, opened
 
 
+_shared = []
+
+
 @contextmanager
 def running():
-    with Engines() as engines, ExitStack() as opened:
-        yield Backends(engines, opened)
+    """The frameworks in one process share their engines. The first to start is the last to stop."""
+    with ExitStack() as stack:
+        if not _shared:
+            _shared.append(Backends(stack.enter_context(Engines()), stack.enter_context(ExitStack())))
+            stack.callback(_shared.clear)
+        yield _shared[0]
 
 
 def on_metadata(compile, write, search, name):

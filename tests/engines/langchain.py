@@ -17,6 +17,8 @@ from wherein.integrations import langchain
 os.environ["LANGSMITH_TRACING"] = "false"
 # It logs a warning when the collection that it is to replace is not there.
 logging.getLogger("langchain_postgres.vectorstores").setLevel(logging.ERROR)
+# It logs one when there is no event loop for its asynchronous client.
+logging.getLogger("langchain_milvus").setLevel(logging.ERROR)
 
 running = frameworks.running
 
@@ -30,6 +32,7 @@ LAYOUT_OF = {
     "PGVectorStore": "postgres",
     "Milvus": "milvus",
     "Pinecone": "pinecone",
+    "Elasticsearch": "elasticsearch",
 }
 
 

@@ -23,6 +23,7 @@ LAYOUT_OF = {
     "PostgreSQL": "postgres",
     "Milvus": "milvus",
     "Pinecone": "pinecone",
+    "Elasticsearch": "elasticsearch",
 }
 
 
@@ -39,16 +40,16 @@ def _compile(f, index, **options):
     return llama_index.retriever_kwargs(f, index.vector_store, **options)
 
 
-def _retrieve(index, kwargs):
+def hits(index, kwargs):
     return index.as_retriever(similarity_top_k=1000, **kwargs).retrieve(QueryBundle("query", embedding=[1.0, 0.0]))
 
 
 def search(index, kwargs):
-    return [int(hit.text) for hit in _retrieve(index, kwargs)]
+    return [int(hit.text) for hit in hits(index, kwargs)]
 
 
 def fetch(index):
-    return [hit.metadata for hit in sorted(_retrieve(index, {}), key=lambda hit: int(hit.text))]
+    return [hit.metadata for hit in sorted(hits(index, {}), key=lambda hit: int(hit.text))]
 
 
 def written(backends, name, metadatas, **options):

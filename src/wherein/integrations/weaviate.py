@@ -53,7 +53,7 @@ def compile(
     if layout is None:
         where = weaviate.compile(f, dates=dates, integers=integers)
     elif not isinstance(layout, Layout) or layout.store != "weaviate":
-        raise FilterError(f"This takes a Layout for Weaviate, as made by Layout(Model, 'weaviate'), not {layout!r}.")
+        raise FilterError(f"This takes a Layout for Weaviate, from layout_for(Model, 'weaviate'), not {layout!r}.")
     elif dates is not None or integers:
         raise FilterError("A layout knows the type of every property. Leave out dates= and integers=.")
     else:

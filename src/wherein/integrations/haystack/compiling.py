@@ -9,15 +9,16 @@ from wherein.errors import FilterError
 from wherein.integrations.haystack import chroma, in_memory, neo4j, pgvector, qdrant, search_engines
 from wherein.integrations.haystack.document_paths import on_a_document
 from wherein.integrations.haystack.store_names import IntegrationName, Store, store_name
-from wherein.integrations.shared.layouts import on_metadata_of_known_kinds, require_fit, writes_placeholders
-from wherein.integrations.shared.qdrant_models import native_filter
+from wherein.integrations.shared.collection import Collection
+from wherein.integrations.shared.layouts import has_field, on_metadata_of_known_kinds, require_fit, writes_placeholders
+from wherein.integrations.shared.qdrant_models import client_filter
 from wherein.integrations.shared.translation import require_dates, with_paths
 from wherein.layouts.layout import Layout
-from wherein.schema.models import model_of
 from wherein.tree.limits import MAX_DEPTH
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Filter, Not, Or, as_node
 from wherein.tree.rewrites import map_leaves, rename
 
+QDRANT = Collection("qdrant", root="meta")
 _OPERATORS: dict[type, str] = {Or: "OR", Not: "NOT"}
 _LAYOUTS = {"memory": None, "pgvector": "postgres"}
 
@@ -48,7 +49,7 @@ def compile(
     title = f"Haystack's {name} store"
     require_fit(layout, title, _LAYOUTS.get(name, name))
     if name == "memory" and layout is not None and writes_placeholders(layout):
-        raise FilterError(f"{layout!r} writes False for null, which {title} takes for 0. Use Layout(Model, 'qdrant').")
+        raise FilterError(f"{layout!r} writes False for null, which {title} takes for 0. Use another store's.")
     written = as_node(f)
     if written == EVERYTHING:
         return EVERYTHING.to_dict()
@@ -56,9 +57,9 @@ def compile(
         placed = with_paths(written, on_a_document)
     elif name == "qdrant":
         # The dict has no test for null, length or text, and the store takes this in its place.
-        return native_filter(_from_meta(written, layout), "meta", layout, dates)
+        return client_filter(QDRANT.compile(layout, from_meta(written, layout)))
     else:
-        placed = rename(on_metadata_of_known_kinds(_from_meta(written, layout), layout, title), {"": "meta"})
+        placed = rename(on_metadata_of_known_kinds(from_meta(written, layout), layout, title), {"": "meta"})
     if name == "memory":
         exact = map_leaves(placed, lambda test: in_memory.exact_test(test, dates))
         needs_and = exact != NOTHING and _would_break_a_merge(_OPERATORS.get(type(exact)), written)
@@ -91,9 +92,9 @@ def _clause(f: Filter, name: IntegrationName, dates: Dates | None, *, trusted_ty
     assert_never(name)
 
 
-def _from_meta(f: Filter, layout: Layout[Any]) -> Filter:
+def from_meta(f: Filter, layout: Layout[Any]) -> Filter:
     """A layout's model describes `meta`, so `F.meta.year` and `F.year` name the same field of it."""
-    return f if "meta" in model_of(layout.model).by_stored_name else rename(f, {"meta": ""})
+    return f if has_field(layout, "meta") else rename(f, {"meta": ""})
 
 
 def _would_break_a_merge(top: str | None, written: Filter) -> bool:

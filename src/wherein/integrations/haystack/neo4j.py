@@ -85,7 +85,7 @@ def _field(test: Test) -> str:
             return key
         case ("meta", key, *below) if below or "." in key:
             # It stores the property "a.b", and looks for "a_b".
-            raise refusal(_STORE, "reach into nested metadata", test, "Use Layout(Model, 'neo4j', separator='_').")
+            raise refusal(_STORE, "reach into nested metadata", test, "Use haystack.layout_for(Model, store).")
         case ("meta", _):
             raise refusal(_STORE, "safely name a key that is not letters, digits and underscores", test, ANOTHER_NAME)
     raise refusal(_STORE, "test anything but id, content and the keys of meta", test, "Copy the value into meta.")

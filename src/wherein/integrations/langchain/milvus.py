@@ -6,6 +6,8 @@ https://github.com/langchain-ai/langchain-milvus/blob/main/libs/milvus/langchain
 from array import array
 from typing import Any
 
+import attrs
+
 from wherein.compiler.refusals import refusal
 from wherein.errors import FilterError
 from wherein.integrations.shared.collection import Collection
@@ -16,6 +18,14 @@ from wherein.tree.rewrites import leaves
 _DYNAMIC_FIELDS = "Make the store with enable_dynamic_field=True."
 
 
+@attrs.frozen
+class _Columns(Collection):
+    """The first document fixes the columns, and the store drops any other key."""
+
+    def require_room_for_a_layout(self) -> None:
+        raise FilterError(f"This Milvus store would drop some of a layout's keys. {_DYNAMIC_FIELDS}")
+
+
 def collection_of(store: Any) -> Collection:
     root, key, text, vectors = (
         private_attribute(store, f"_{name}_field", "the collection's fields")
@@ -23,26 +33,15 @@ def collection_of(store: Any) -> Collection:
     )
     if root:
         return Collection("milvus", root=root)
-    return Collection("milvus", own_keys=(key, text, *([vectors] if isinstance(vectors, str) else vectors)))
+    own_keys = (key, text, *([vectors] if isinstance(vectors, str) else vectors))
+    return (Collection if store.enable_dynamic_field else _Columns)("milvus", own_keys=own_keys)
 
 
 def kwargs_for(search: Search) -> dict[str, Any]:
     """The `expr=` that selects the rows of the filter."""
-    if search.layout is not None:
-        require_open_schema(search.store, search.collection)
-    elif _has_only_columns(search.store, search.collection):
+    if isinstance(search.collection, _Columns):
         _require_exact_on_columns(search)
     return {"expr": search.native()}
-
-
-def require_open_schema(store: Any, collection: Collection) -> None:
-    """The first document fixes the columns, and the store drops any other key. A layout's keys vary."""
-    if _has_only_columns(store, collection):
-        raise FilterError(f"This Milvus store would drop some of a layout's keys. {_DYNAMIC_FIELDS}")
-
-
-def _has_only_columns(store: Any, collection: Collection) -> bool:
-    return not store.enable_dynamic_field and collection.root is None
 
 
 def _require_exact_on_columns(search: Search) -> None:

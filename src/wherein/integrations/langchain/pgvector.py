@@ -27,6 +27,8 @@ from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.refusals import refusal, unanswered
 from wherein.errors import UnsupportedError
 from wherein.integrations.langchain.dollar_dicts import ORDERINGS, dollar_dict
+from wherein.integrations.langchain.postgres_tables import SharedTable
+from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.postgres_text import is_storable, like_pattern, whole_list_spellings
 from wherein.integrations.shared.translation import ANOTHER_NAME, clause_of, for_int_or_float
 from wherein.tree.nodes import Filter
@@ -40,6 +42,11 @@ def filter_for(f: Filter, store: Any, dates: Dates | None) -> dict[str, Any] | N
     if not store.use_jsonb:
         raise UnsupportedError(f"{_STORE} ignores or misreads most filters with use_jsonb=False. Leave it True.")
     return dollar_dict(clause_of(lower(f, _STORE, dates=dates or "refuse"), _test), _STORE, "id")
+
+
+def collection_of(store: Any) -> Collection:
+    options = {"column": "cmetadata", "table": "langchain_pg_embedding"}
+    return SharedTable("postgres", options=options, name=store.collection_name)
 
 
 def _test(test: Test, negated: bool) -> Clause:

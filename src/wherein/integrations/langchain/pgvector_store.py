@@ -27,6 +27,8 @@ from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.numbers import exact_int, int_bound
 from wherein.compiler.refusals import refusal, unanswered
 from wherein.integrations.langchain.dollar_dicts import ORDERINGS, dollar_dict
+from wherein.integrations.langchain.postgres_tables import TableWithColumns
+from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.postgres_text import is_storable, like_escaped, like_pattern
 from wherein.integrations.shared.private_attributes import private_attribute
 from wherein.integrations.shared.translation import ANOTHER_NAME, clause_of, require_exact_as_floats
@@ -46,6 +48,12 @@ def filter_for(f: Filter, store: Any, dates: Dates | None) -> dict[str, Any] | N
     own_columns = (inner.id_column, inner.content_column, inner.embedding_column)
     table = _Table(inner.metadata_columns, own_columns, has_json=inner.metadata_json_column is not None)
     return dollar_dict(clause_of(lower(f, _STORE, dates=dates or "refuse"), table.test), _STORE, inner.id_column)
+
+
+def collection_of(store: Any) -> Collection:
+    inner = _asynchronous(store)
+    options = {"column": inner.metadata_json_column, "table": (inner.schema_name, inner.table_name)}
+    return TableWithColumns("postgres", options=options, columns=inner.metadata_columns)
 
 
 def _asynchronous(store: Any) -> Any:

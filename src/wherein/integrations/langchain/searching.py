@@ -9,7 +9,7 @@ from wherein.integrations.shared import elasticsearch_index
 from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.extras import needs_extra
 from wherein.integrations.shared.private_attributes import private_attribute
-from wherein.integrations.shared.qdrant_models import native_filter
+from wherein.integrations.shared.qdrant_models import client_filter
 from wherein.integrations.shared.vector_stores import KnownStore, Search, kwargs_for
 from wherein.layouts.layout import Layout
 from wherein.memory.predicates import predicate
@@ -70,7 +70,7 @@ def _native(search: Search) -> dict[str, Any]:
 
 
 def _qdrant(search: Search) -> dict[str, Any]:
-    return {"filter": native_filter(search.filter, search.collection.root, search.layout, search.dates)}
+    return {"filter": client_filter(search.native())}
 
 
 def _pgvector(search: Search) -> dict[str, Any]:
@@ -89,8 +89,8 @@ def _pinecone_index(store: Any) -> Collection:
     return Collection("pinecone", own_keys=(private_attribute(store, "_text_key", "the key of the text"),))
 
 
-_ELASTICSEARCH = KnownStore(elasticsearch.kwargs_for, lambda _: Collection("elasticsearch", elasticsearch_index.ROOT))
-_PGVECTOR_STORE = KnownStore(_pgvector_store, lambda _: Collection("postgres"))
+_ELASTICSEARCH = KnownStore(elasticsearch.kwargs_for, elasticsearch_index.collection_of)
+_PGVECTOR_STORE = KnownStore(_pgvector_store, pgvector_store.collection_of)
 STORES = {
     ("langchain_core", "InMemoryVectorStore"): KnownStore(_in_memory, lambda _: Collection(None)),
     ("langchain_community", "FAISS"): KnownStore(_faiss, lambda _: Collection(None)),
@@ -100,7 +100,7 @@ STORES = {
     ("langchain_milvus", "Milvus"): KnownStore(milvus.kwargs_for, milvus.collection_of),
     ("langchain_pinecone", "PineconeVectorStore"): KnownStore(_native, _pinecone_index),
     ("langchain_qdrant", "QdrantVectorStore"): KnownStore(_qdrant, _qdrant_collection),
-    ("langchain_postgres", "PGVector"): KnownStore(_pgvector, lambda _: Collection("postgres")),
+    ("langchain_postgres", "PGVector"): KnownStore(_pgvector, pgvector.collection_of),
     ("langchain_postgres", "PGVectorStore"): _PGVECTOR_STORE,
     ("langchain_postgres", "AsyncPGVectorStore"): _PGVECTOR_STORE,
 }

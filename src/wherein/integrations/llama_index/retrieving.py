@@ -1,6 +1,9 @@
 """The keyword arguments of a filtered retriever, for each vector store."""
 
+from collections.abc import Callable
 from typing import Any
+
+import attrs
 
 from wherein.compiler.conditions import OneOf
 from wherein.compiler.lowering import Dates, lower
@@ -15,7 +18,7 @@ from wherein.integrations.llama_index.framework import (
 )
 from wherein.integrations.shared import elasticsearch_index
 from wherein.integrations.shared.collection import Collection
-from wherein.integrations.shared.qdrant_models import native_filter
+from wherein.integrations.shared.qdrant_models import client_filter
 from wherein.integrations.shared.vector_stores import KnownStore, Search, kwargs_for
 from wherein.layouts.layout import Layout
 from wherein.tree.nodes import Filter
@@ -52,7 +55,7 @@ def _simple(search: Search) -> dict[str, Any]:
 
 
 def _qdrant(search: Search) -> dict[str, Any]:
-    return {"vector_store_kwargs": {"qdrant_filters": native_filter(search.filter, None, search.layout, search.dates)}}
+    return {"vector_store_kwargs": {"qdrant_filters": client_filter(search.native())}}
 
 
 def _chroma(search: Search) -> dict[str, Any]:
@@ -86,24 +89,31 @@ def _milvus(search: Search) -> dict[str, Any]:
     return {"filters": MetadataFilters(filters=[always])}
 
 
-def _collection(store: str | None, *more_keys: str, root: str | None = None) -> Collection:
-    return Collection(store, root, own_keys=(*_OWN_KEYS, *more_keys), id_key="ref_doc_id")
+def _with_own_keys(collection: Collection) -> Collection:
+    return attrs.evolve(collection, own_keys=(*_OWN_KEYS, *collection.own_keys), id_key="ref_doc_id")
+
+
+def _known(kwargs: Callable[[Search], dict[str, Any]], collection: Callable[[Any], Collection]) -> KnownStore:
+    return KnownStore(kwargs, lambda store: _with_own_keys(collection(store)))
 
 
 def _milvus_collection(store: Any) -> Collection:
     sparse = [store.sparse_embedding_field] if store.enable_sparse else []
-    return _collection("milvus", "id", store.doc_id_field, store.text_key, store.embedding_field, *sparse)
+    return Collection("milvus", own_keys=("id", store.doc_id_field, store.text_key, store.embedding_field, *sparse))
+
+
+def _postgres_table(store: Any) -> Collection:
+    table = (store.schema_name, f"data_{store.table_name}")
+    return Collection("postgres", options={"column": "metadata_", "table": table})
 
 
 _STORES = "llama_index.vector_stores"
 STORES = {
-    ("llama_index.core", "SimpleVectorStore"): KnownStore(_simple, lambda _: _collection(None)),
-    (f"{_STORES}.chroma", "ChromaVectorStore"): KnownStore(_chroma, lambda _: _collection("chroma")),
-    (f"{_STORES}.elasticsearch", "ElasticsearchStore"): KnownStore(
-        _elasticsearch, lambda _: _collection("elasticsearch", root=elasticsearch_index.ROOT)
-    ),
-    (f"{_STORES}.milvus", "MilvusVectorStore"): KnownStore(_milvus, _milvus_collection),
-    (f"{_STORES}.pinecone", "PineconeVectorStore"): KnownStore(_pinecone, lambda _: _collection("pinecone")),
-    (f"{_STORES}.postgres", "PGVectorStore"): KnownStore(_postgres, lambda _: _collection("postgres")),
-    (f"{_STORES}.qdrant", "QdrantVectorStore"): KnownStore(_qdrant, lambda _: _collection("qdrant")),
+    ("llama_index.core", "SimpleVectorStore"): _known(_simple, lambda _: Collection(None)),
+    (f"{_STORES}.chroma", "ChromaVectorStore"): _known(_chroma, lambda _: Collection("chroma")),
+    (f"{_STORES}.elasticsearch", "ElasticsearchStore"): _known(_elasticsearch, elasticsearch_index.collection_of),
+    (f"{_STORES}.milvus", "MilvusVectorStore"): _known(_milvus, _milvus_collection),
+    (f"{_STORES}.pinecone", "PineconeVectorStore"): _known(_pinecone, lambda _: Collection("pinecone")),
+    (f"{_STORES}.postgres", "PGVectorStore"): _known(_postgres, _postgres_table),
+    (f"{_STORES}.qdrant", "QdrantVectorStore"): _known(_qdrant, lambda _: Collection("qdrant")),
 }

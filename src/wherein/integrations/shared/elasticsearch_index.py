@@ -4,10 +4,12 @@ https://github.com/elastic/elasticsearch-py/blob/main/elasticsearch/helpers/vect
 """
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from wherein.compiler.negations import members_of
 from wherein.compiler.refusals import refusal
+from wherein.integrations.shared.collection import Collection, SearchIndex
 from wherein.integrations.shared.private_attributes import private_attribute
 from wherein.integrations.shared.vector_stores import Search
 from wherein.tree.building import all_of
@@ -15,9 +17,26 @@ from wherein.tree.nodes import And, Filter
 from wherein.tree.paths import Path
 from wherein.tree.rewrites import paths
 
-ROOT = "metadata"
+_ROOT = "metadata"
 _DYNAMIC = ".keyword"
 _EXACT_TYPES = ("keyword", "constant_keyword", "wildcard")
+
+
+def collection_of(store: object) -> Collection:
+    return SearchIndex("elasticsearch", root=_ROOT, own_body=partial(_own_body, store))
+
+
+def _own_body(framework_store: object) -> dict[str, Any]:
+    """The request with which the store would make its index."""
+    store = _client_store(framework_store)
+    mappings, settings = store.retrieval_strategy.es_mappings_settings(
+        text_field=store.text_field, vector_field=store.vector_field, num_dimensions=store.num_dimensions
+    )
+    # Without `dims`, the first vector gives them.
+    own = {name: {k: v for k, v in field.items() if v is not None} for name, field in mappings["properties"].items()}
+    properties = {store.text_field: {"type": "text"}, **own, _ROOT: {"properties": store.metadata_mappings or {}}}
+    settings = settings | (store.custom_index_settings or {})
+    return {"mappings": mappings | {"properties": properties}} | ({"settings": settings} if settings else {})
 
 
 def queries_for(search: Search) -> list[dict[str, Any]]:

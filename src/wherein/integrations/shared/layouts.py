@@ -1,12 +1,18 @@
 """Using a `Layout` behind a framework, which stores `layout.encode(doc)` as a document's metadata."""
 
+from functools import partial
 from typing import Any
 
+from wherein.compiler.negations import FilterLeaf, map_signed, members_of, signed
 from wherein.compiler.refusals import refusal
-from wherein.errors import FilterError, quote
+from wherein.errors import FieldError, FilterError, quote
 from wherein.integrations.shared.translation import with_paths
 from wherein.layouts.layout import Layout
-from wherein.tree.nodes import Comparison, Filter
+from wherein.schema.models import root_type
+from wherein.schema.types import Union
+from wherein.tree.building import all_of, comparison
+from wherein.tree.hints import Hint
+from wherein.tree.nodes import And, Comparison, Filter
 from wherein.tree.rewrites import leaves
 
 
@@ -17,7 +23,7 @@ def require_fit(layout: Layout[Any] | None, title: str, store: str | None) -> No
     if not isinstance(layout, Layout):
         raise FilterError(f"layout= takes a Layout, not {quote(layout)}.")
     if store is not None and layout.store != store:
-        raise FilterError(f"A layout for {layout.store!r} does not fit {title}. Use Layout(Model, {store!r}).")
+        raise FilterError(f"A layout for {layout.store!r} does not fit {title}. Use layout_for(Model, {store!r}).")
 
 
 def writes_placeholders(layout: Layout[Any]) -> bool:
@@ -25,23 +31,59 @@ def writes_placeholders(layout: Layout[Any]) -> bool:
     return layout._store.null_as is not None
 
 
-def on_metadata(f: Filter, layout: Layout[Any] | None) -> Filter:
+def has_field(layout: Layout[Any], name: str) -> bool:
+    """Whether the layout's model, or a member of its union, stores a field under this name."""
+    root = root_type(layout.model)
+    members = root.alternatives if isinstance(root, Union) else (root,)
+    return any(member.model is not None and name in member.model.by_stored_name for member in members)
+
+
+def rewritten(f: Filter, layout: Layout[Any], id_key: str | None) -> Filter:
+    """`layout.rewrite(f)`, where `f` may also test the id that the framework stores beside the model's fields."""
+    if id_key is None or not _tests(f, id_key):
+        return layout.rewrite(f)
+    on_the_id = [condition for condition in members_of(And, f) if _tests(condition, id_key)]
+    exact = [map_signed(condition, partial(_id_test, id_key)) for condition in on_the_id]
+    return all_of(*exact, layout.rewrite(without_id(f, id_key)))
+
+
+def without_id(f: Filter, id_key: str | None) -> Filter:
+    """`f` less its conditions on the framework's id."""
+    return all_of(*[condition for condition in members_of(And, f) if not _tests(condition, id_key)])
+
+
+def _tests(f: Filter, key: str | None) -> bool:
+    return any(test.path[0] == key for test in leaves(f))
+
+
+def _id_test(id_key: str, test: FilterLeaf, negated: bool) -> Filter:
+    """Any other form could end in `split`'s rest, and a decoded document has no such key."""
+    if isinstance(test, Comparison) and test.path == (id_key,) and test.operator in ("==", "in"):
+        ids = test.value if isinstance(test.value, tuple) else (test.value,)
+        if all(isinstance(one, str) for one in ids) and (test.operator == "in" or ids != test.value):
+            return signed(comparison(test.path, "in", ids, Hint("str")), negated)
+    raise FieldError(
+        f"Under a layout, F.{id_key} takes only ==, !=, in_ and not_in with text, joined to other fields by &."
+    )._about((id_key,))
+
+
+def on_metadata(f: Filter, layout: Layout[Any] | None, id_key: str | None = None) -> Filter:
     """`f` as a filter on the stored metadata. A flat key such as "address.city" is one key of its path."""
     if layout is None:
         return f
-    rewritten = layout.rewrite(f)
+    stored = rewritten(f, layout, id_key)
     if layout._store.flat_key is None:
-        return rewritten
-    for test in leaves(rewritten):
+        return stored
+    for test in leaves(stored):
         if isinstance(test, Comparison) and test.operator in ("near", "in box"):
             raise refusal(repr(layout), "make this test on a point, which it stores as two flat keys", test)
-    return with_paths(rewritten, lambda path: (".".join(path),))
+    return with_paths(stored, lambda path: (".".join(path),))
 
 
-def on_metadata_of_known_kinds(f: Filter, layout: Layout[Any] | None, store: str) -> Filter:
+def on_metadata_of_known_kinds(f: Filter, layout: Layout[Any] | None, store: str, id_key: str | None = None) -> Filter:
     """`on_metadata`, for a store that confuses kinds. A layout promises exact rows on a field of any JSON too."""
-    rewritten = on_metadata(f, layout)
-    for test in leaves(rewritten) if layout is not None else ():
+    stored = on_metadata(f, layout, id_key)
+    for test in leaves(stored) if layout is not None else ():
         if test.hint is None or test.hint.kind == "unknown":
             raise refusal(store, "test a field exactly unless the model gives it one kind", test)
-    return rewritten
+    return stored
