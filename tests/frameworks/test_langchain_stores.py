@@ -1,16 +1,18 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from datetime import date
+from functools import partial
 from itertools import pairwise
 
 import faiss
 import numpy
 import psycopg
 import pytest
-from langchain_postgres import Column
+from langchain_postgres import Column, PGVector
 from pydantic import TypeAdapter
 
-from tests.engines.langchain import LAYOUT_OF, search, written
-from wherein import F, FilterError, Layout, UnsupportedError, fields, matches
+from tests.engines.bound_stores import LangChain
+from tests.engines.langchain import LAYOUT_OF, ByPosition, hits, search, written
+from wherein import F, FieldError, FilterError, Layout, UnsupportedError, fields, layout_for, matches, split
 from wherein.integrations import langchain
 from wherein.testing.generated import with_negations
 
@@ -29,6 +31,7 @@ class Tagged:
 
 
 P = fields(Product)
+PRODUCTS = [Product(date(2024, 1, 1 + n), n, brand=["oak", None][n % 2]) for n in range(6)]
 
 
 @pytest.fixture
@@ -58,7 +61,7 @@ def test_a_retriever_finds_matches_far_from_the_query_and_they_decode(opened, na
 
 
 def test_a_layout_must_fit_the_store(opened):
-    with pytest.raises(FilterError, match=r"'qdrant' does not fit Chroma\. Use Layout\(Model, 'chroma'\)"):
+    with pytest.raises(FilterError, match=r"'qdrant' does not fit Chroma\. Use layout_for\(Model, 'chroma'\)"):
         langchain.search_kwargs(P.stock > 1, opened("Chroma", []), layout=Layout(Product, "qdrant"))
 
 
@@ -129,3 +132,102 @@ def test_pgvector_store_finds_a_tag_by_the_text_of_its_list(engines, opened, jso
     assert_same_rows(store, metadatas, [T.tags.contains(tag) for tag in tags if not tag.startswith(",")])
     with pytest.raises(UnsupportedError, match="starts with ','"):
         langchain.search_kwargs(T.tags.contains(", "), store)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("Qdrant", {"metadata_payload_key": "my.meta data"}), ("Milvus", {"metadata_field": "metadata"})],
+)
+def test_a_layout_finds_the_key_that_holds_the_metadata(engines, name, options):
+    bound = LangChain(engines.start("langchain"), name, **options)
+    layout = langchain.layout_for(Product, bound.store)
+    bound.write(layout, PRODUCTS)
+    f = (P.added > date(2024, 1, 2)) & (P.brand == None)
+    assert bound.count(layout, f) == 2
+    for given in (layout, layout_for(Product, layout.store), layout_for(Product, layout.store, root="metadata")):
+        assert sorted(search(bound.store, langchain.search_kwargs(f, bound.store, layout=given))) == [3, 5]
+    with pytest.raises(FilterError, match=r"needs root=.*, not 'payload'"):
+        langchain.layout_for(Product, bound.store, root="payload")
+
+
+def test_a_key_that_qdrants_store_adds_to_a_hit_is_never_sent(opened):
+    store = opened("Qdrant", [{"stock": n} for n in range(3)])
+    unseen = F["_id"].not_in([hits(store, {})[0].metadata["_id"]])
+    for_store = partial(langchain.search_kwargs, vector_store=store)
+    with pytest.raises(UnsupportedError, match="overwrites"):
+        for_store(unseen)
+    pushed, rest = split(unseen, for_store)
+    assert [hit.page_content for hit in hits(store, for_store(pushed)) if matches(rest, hit.metadata)] == ["1", "2"]
+    with pytest.raises(FieldError, match="keeps the key '_id' for itself"):
+        split(unseen, langchain.layout_for(Product, store, extra="keep"))
+
+
+@pytest.mark.parametrize(("name", "key"), [("Qdrant", "_collection_name"), ("Pinecone", "text"), ("Milvus", "pk")])
+def test_a_model_cannot_have_a_key_of_the_store(opened, name, key):
+    with pytest.raises(FilterError, match=key):
+        langchain.layout_for(make_dataclass("Note", [(key, str)]), opened(name, []))
+
+
+def test_milvus_with_a_column_for_each_key(opened):
+    metadatas = [{"stock": 7, "brand": "oak", "discount": 0.5}, {"stock": 8, "brand": "ash", "discount": 0.1}]
+    store = opened("Milvus", metadatas, enable_dynamic_field=False)
+    assert_same_rows(store, metadatas, [F.stock > 7, F.brand == "oak", F.discount >= 0.25])
+    for f, message in [(F.discount == 0.1, "32-bit floats"), (F.colour == None, "no column")]:
+        with pytest.raises(UnsupportedError, match=message):
+            langchain.search_kwargs(f, store)
+    with pytest.raises(FilterError, match="enable_dynamic_field=True"):
+        langchain.layout_for(Product, store)
+
+
+def test_elasticsearch_with_some_keys_mapped(opened):
+    mappings = {"brand": {"type": "keyword"}, "discount": {"type": "double"}, "notes": {"type": "text"}}
+    metadatas = [{"brand": brand, "wood": wood, "discount": 0.1} for brand in ("A b", "c") for wood in ("Red oak", "x")]
+    store = opened("Elasticsearch", metadatas, metadata_mappings=mappings)
+    both = (F.brand == "A b") & (F.wood == "Red oak")
+    assert_same_rows(store, metadatas, [F.brand == "A b", (F.discount > 0.1) | (F.wood == "Red oak")])
+    assert search(store, langchain.search_kwargs(both, store)) == [0]
+    for f, message in [(~both, "mapped dynamically"), (F.notes == "a", "analysed text")]:
+        with pytest.raises(UnsupportedError, match=message):
+            langchain.search_kwargs(f, store)
+
+
+def test_sql_on_pgvector_keeps_to_its_collection_and_uses_the_index(engines):
+    bound = LangChain(engines.start("langchain"), "PGVector")
+    other = PGVector(ByPosition(), connection=bound.store._engine, collection_name="other's")
+    layout, others = langchain.layout_for(Product, bound.store), langchain.layout_for(Product, other)
+    bound.write(layout, [Product(date.fromordinal(738_000 + n), n) for n in range(600)])
+    other.add_texts(["0"], [others.encode(PRODUCTS[0])])
+    connection = bound.client.connection
+    for statement in [*layout.setup(["added"]), "ANALYZE langchain_pg_embedding"]:
+        connection.execute(statement)
+    one_day = P.added.between(date.fromordinal(738_001), date.fromordinal(738_002))
+    sql, parameters = layout.compile(one_day)
+    plan = connection.execute(f"EXPLAIN SELECT id FROM langchain_pg_embedding WHERE {sql}", parameters).fetchall()
+    assert "langchain_pg_embedding_added_us" in str(plan)
+    sql, parameters = layout.compile(one_day, placeholders="$1", start=2, table="e")
+    query = f"SELECT count(*) FROM langchain_pg_embedding e WHERE document <> $1 AND {sql}"
+    assert psycopg.RawCursor(connection).execute(query, ["1", *parameters]).fetchone() == (1,)
+    bound.delete(layout, P.stock >= 0)
+    assert (search(bound.store, {}), search(other, {})) == ([], [0])
+    other.delete_collection()
+
+
+def test_sql_on_pgvector_store_reads_its_columns(engines):
+    columns = [Column("stock", "bigint"), Column("brand", "text")]
+    bound = LangChain(engines.start("langchain"), "PGVectorStore", columns=columns)
+    layout = langchain.layout_for(Product, bound.store)
+    bound.write(layout, PRODUCTS)
+    for f in with_negations([P.brand == "oak", P.brand == None, (P.stock > 3) | (P.added == date(2024, 1, 1))]):
+        expected = [product for product in PRODUCTS if matches(f, product)]
+        assert [*map(layout.load, bound.search(layout, f))] == expected
+        assert bound.count(layout, f) == len(expected)
+    for call in (partial(layout.patch, {"brand": "ash"}), partial(layout.sort_key, P.stock)):
+        with pytest.raises(UnsupportedError, match="in a column of its own"):
+            call()
+
+
+def test_a_pgvector_store_that_hides_its_columns_is_a_clear_error(opened):
+    store = opened("PGVectorStore", [])
+    del store._PGVectorStore__vs
+    with pytest.raises(FilterError, match=r"_PGVectorStore__vs, which this version of langchain_postgres lacks"):
+        split(F.a == 1, partial(langchain.search_kwargs, vector_store=store))

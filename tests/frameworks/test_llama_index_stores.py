@@ -4,11 +4,13 @@ from datetime import date
 from functools import partial
 
 import pytest
-from llama_index.core.schema import QueryBundle
+from llama_index.core.schema import NodeRelationship, QueryBundle, RelatedNodeInfo, TextNode
 
-from tests.engines.llama_index import LAYOUT_OF, written
-from wherein import F, Layout, UnsupportedError, matches, split
+from tests.engines.bound_stores import LlamaIndex
+from tests.engines.llama_index import LAYOUT_OF, search, written
+from wherein import F, Layout, UnsupportedError, layout_for, matches, split
 from wherein.integrations import llama_index
+from wherein.testing.generated import with_negations
 
 QUERY = QueryBundle("query", embedding=[1.0, 0.0])
 CARRIED = ["plain", "10:30", "a:", "a::b", "100%", "%s", "$1", "?", "a_b", "{a}", 'say "hi"', "--", "007", "nan"]
@@ -62,3 +64,30 @@ def test_values_and_keys_stay_data_in_postgres_on_both_drivers(opened, use_jsonb
 def test_chroma_takes_a_list_only_once_it_is_told_to(opened):
     with pytest.raises(ValueError, match="must be one of"):
         opened("Chroma", [{"tags": ["a"]}], flat_metadata=True)
+
+
+@pytest.mark.parametrize("name", LAYOUT_OF)
+def test_the_id_of_the_source_document_under_a_layout(engines, name):
+    bound = LlamaIndex(engines.start("llama_index"), name)
+    layout = llama_index.layout_for(Product, bound.store)
+    if hasattr(bound.client, "prepare"):
+        bound.client.prepare(layout)
+    rows = [{"ref_doc_id": f"Report {n % 3}.pdf", "added": date(2024, 1 + n, 1)} for n in range(6)]
+    nodes = [TextNode(text=str(n), **layout.node_kwargs(Product(row["added"]))) for n, row in enumerate(rows)]
+    for node, row in zip(nodes, rows, strict=True):
+        node.relationships[NodeRelationship.SOURCE] = RelatedNodeInfo(node_id=row["ref_doc_id"])
+    bound.index.insert_nodes(nodes)
+    on_the_id = with_negations([F.ref_doc_id == "Report 1.pdf", F.ref_doc_id.in_(["Report 0.pdf", "Report 2.pdf"])])
+    for f in [*on_the_id, *[test & (F.added > date(2024, 2, 1)) for test in on_the_id]]:
+        expected = [n for n, row in enumerate(rows) if matches(f, row)]
+        unbound = llama_index.retriever_kwargs(f, bound.store, layout=layout_for(Product, layout.store))
+        assert sorted(search(bound.index, unbound)) == expected
+        assert sorted(search(bound.index, layout.retriever_kwargs(f))) == expected
+        assert bound.count(layout, f) == len(expected)
+
+
+def test_milvus_keeps_the_filter_when_the_retriever_names_nodes(opened):
+    index = opened("Milvus", [])
+    index._store_nodes_override = True
+    index.insert_nodes([TextNode(text=str(n), metadata={"n": n}) for n in range(4)])
+    assert sorted(search(index, llama_index.retriever_kwargs((F.n == 0) | (F.n == 3), index.vector_store))) == [0, 3]

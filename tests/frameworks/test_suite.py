@@ -2,7 +2,8 @@
 
 There are many targets, so each runs the quick sample of filters. The largest filters run only where wherein writes the
 framework's own filter language. Elsewhere the filter is a predicate or the store's native one, which the main run takes
-to its limits. For every case on one store: `python -m tests.capabilities.run "langchain Chroma" --full`.
+to its limits, and a `sampled` store runs only a few datasets.
+For every case on one store: `python -m tests.capabilities.run "langchain Chroma" --full`.
 """
 
 import pytest
@@ -17,6 +18,7 @@ SETTLED_BY_THE_LAYOUT = (
     *("required fields", "reported", "mixed kinds: reported", "far operands"),
     *("nanoseconds", "time spellings", "times without seconds", "short offsets"),
 )
+SAMPLE = ("awkward", "days", "unused fields")
 
 
 def name(target):
@@ -25,16 +27,17 @@ def name(target):
 
 @pytest.mark.parametrize("target", FRAMEWORKS, ids=name)
 def test_the_same_rows_or_a_declared_refusal(target, engines, record_property):
-    report = check(target, engines, TREES, quick=True)
+    report = check(target, engines, TREES, quick=True, only=SAMPLE.__contains__ if target.sampled else None)
     record_property("conformance", f"{target.name}: {report}")
     report.require_conformance()
 
 
 @pytest.mark.parametrize("target", FRAMEWORK_LAYOUTS, ids=name)
 def test_the_same_rows_through_a_layout(target, engines, record_property):
-    report = check_through_layouts(
-        target, engines, TREES, quick=True, only=lambda dataset: not dataset.startswith(SETTLED_BY_THE_LAYOUT)
-    )
+    def is_run(dataset):
+        return dataset in SAMPLE if target.sampled else not dataset.startswith(SETTLED_BY_THE_LAYOUT)
+
+    report = check_through_layouts(target, engines, TREES, quick=True, only=is_run)
     record_property("conformance", f"{target.name}: {report}")
     report.require_conformance()
 

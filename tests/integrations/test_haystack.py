@@ -2,6 +2,7 @@ import dataclasses
 import json
 import math
 from collections import Counter
+from datetime import date
 from functools import cache, partial
 from importlib import import_module
 from itertools import product
@@ -243,6 +244,53 @@ def test_a_filter_passed_as_it_is_mentions_compile(opened):
 def test_under_a_layout_meta_may_be_left_out():
     compile = partial(haystack.compile, store="chroma", layout=Layout(Meta, "chroma"))
     assert compile(F.meta.tags.length() > 1) == compile(F.tags.length() > 1) == leaf("meta.tags__len", ">=", 2)
+
+
+class Notice(TypedDict):
+    expires: date
+    tags: list[str]
+
+
+def test_everything_deletes_the_same_on_qdrant_with_and_without_a_layout(opened):
+    metas = [{"year": 2020, "expires": "2040-01-01", "tags": []}]
+    for with_a_layout in (False, True):
+        store = opened("qdrant", [])
+        layout = haystack.layout_for(Notice, store, extra="keep")
+        store.write_documents(as_documents([{"meta": layout.encode(meta)} for meta in metas], "qdrant"))
+        compile = layout.filters if with_a_layout else partial(haystack.compile, store=store)
+        assert store.delete_by_filter(compile(EVERYTHING)) == 0
+        # Any other filter that all documents pass selects them all.
+        always = F.expires != None if with_a_layout else fields(Meta).year != 0.5
+        assert store.delete_by_filter(compile(always)) == 1
+
+
+@pytest.mark.parametrize("name", STORES)
+def test_a_date_is_updated_by_a_filter(opened, name):
+    store = opened(name, [])
+    notices, is_current = haystack.layout_for(Notice, store), F.expires > date(2030, 1, 1)
+    metas = [notices.encode({"expires": date(2040, 1, day), "tags": ["a"]}) for day in (1, 2)]
+    store.write_documents(as_documents([{"meta": meta} for meta in metas], name))
+    store.update_by_filter(notices.filters(F.expires == date(2040, 1, 1)), notices.patch({"expires": "2020-01-01"}))
+    [current], [expired] = (store.filter_documents(notices.filters(f)) for f in (is_current, ~is_current))
+    assert notices.load(current.meta) == {"expires": date(2040, 1, 2), "tags": ["a"]}
+    assert notices.load(expired.meta) == {"expires": date(2020, 1, 1), "tags": ["a"]}
+
+
+def test_a_patch_that_chromas_store_would_cut_is_refused(opened):
+    with pytest.raises(UnsupportedError, match=r"would drop the list 'tags'.*OVERWRITE"):
+        haystack.layout_for(Notice, opened("chroma", [])).patch({"tags": ["hr"]})
+
+
+def test_a_bound_layout_takes_what_parse_gives_and_splits_only_on_its_fields(opened):
+    notices = haystack.layout_for(Notice, opened("pgvector", []))
+    f = haystack.parse(leaf("expires", ">", "2030-01-01"), model=Notice)
+    assert notices.filters(f) == notices.filters(F.expires > "2030-01-01")
+    # PostgreSQL answers this, and the store does not.
+    assert split(~F.tags.contains("a"), notices).rest == ~F.tags.contains("a")
+    with pytest.raises(FieldError, match="rename"):
+        split(~F.meta.tags.contains("a"), notices)
+    with pytest.raises(FilterError, match="the document store itself"):
+        haystack.layout_for(Notice, "pgvector")
 
 
 def test_pgvector_orders_a_layouts_long_integers(opened):

@@ -1,13 +1,14 @@
 """What needs only llama-index-core. The other vector stores are in tests/frameworks."""
 
 import pickle
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, make_dataclass, replace
 from datetime import date
 from functools import partial
 from itertools import product
 
 import pytest
-from llama_index.core import Document, MockEmbedding, VectorStoreIndex
+from llama_index.core import Document, MockEmbedding, SimpleDirectoryReader, VectorStoreIndex
 from llama_index.core.node_parser import TokenTextSplitter
 from llama_index.core.schema import MetadataMode, TextNode
 from llama_index.core.vector_stores import FilterOperator, MetadataFilter, MetadataFilters, SimpleVectorStore
@@ -24,6 +25,8 @@ from wherein import (
     Limits,
     ParseError,
     UnsupportedError,
+    dump,
+    layout_for,
     split,
 )
 from wherein.integrations import llama_index
@@ -56,11 +59,12 @@ def group(condition, *filters):
     return MetadataFilters(filters=[*filters], condition=condition)
 
 
+@pytest.mark.parametrize("format", [1, 2])
 @pytest.mark.parametrize("store", ["chroma", "qdrant", "postgres"])
 @pytest.mark.parametrize("studio", [None, Studio("London", date(1931, 1, 1))])
 @pytest.mark.parametrize("mode", [MetadataMode.EMBED, MetadataMode.LLM])
-def test_a_chunks_text_holds_the_fields_and_nothing_that_a_layout_added(store, studio, mode):
-    layout = Layout(Film, store, ignore_case=["title"])
+def test_a_chunks_text_holds_the_fields_and_nothing_that_a_layout_added(store, studio, mode, format):
+    layout = layout_for(Film, store, format=format, ignore_case=["title"])
     film = Film("Alien", 1979, date(1979, 5, 25), ["space"], studio=studio)
     document = Document(text="In space no one can hear you", **llama_index.node_kwargs(film, layout))
 
@@ -72,6 +76,62 @@ def test_a_chunks_text_holds_the_fields_and_nothing_that_a_layout_added(store, s
     assert "__" not in shown
     # Chroma's layout writes False for a null.
     assert "False" not in shown
+
+
+@pytest.mark.parametrize("store", ["chroma", "qdrant"])
+def test_the_keys_that_the_user_excludes_stay_out_of_the_text(store):
+    layout = layout_for(Film, store)
+    film = Film("Alien", 1979, date(1979, 5, 25), [f"group {n}" for n in range(500)], studio=Studio("London"))
+    excluded = {"excluded_embed_metadata_keys": ["tags"], "excluded_llm_metadata_keys": ["tags", "studio"]}
+    read = Document(text="In space", metadata=dump(film), **excluded)
+    for kwargs in (llama_index.node_kwargs(film, layout, **excluded), llama_index.node_kwargs(read, layout)):
+        splitter = TokenTextSplitter(chunk_size=100, chunk_overlap=0, tokenizer=str.split)
+        [chunk] = splitter.get_nodes_from_documents([read.model_copy(update=kwargs)])
+        assert layout.load(chunk.metadata) == film
+        assert chunk.get_metadata_str(MetadataMode.LLM).startswith("title: Alien")
+        assert not {"group", "London"} & set(re.findall(r"\w+", chunk.get_content(MetadataMode.LLM)))
+        assert "group" not in chunk.get_content(MetadataMode.EMBED)
+
+
+def test_a_readers_documents_keep_their_keys_and_their_exclusions(tmp_path):
+    (tmp_path / "alien.txt").write_text("In space")
+    [read] = SimpleDirectoryReader(tmp_path, file_metadata=lambda _: dump(ALIEN) | {"file_size": 8}).load_data()
+    films = llama_index.layout_for(Film, SimpleVectorStore(), extra="keep")
+    document = read.model_copy(update=films.node_kwargs(read))
+    assert (films.load(document.metadata), document.metadata["file_size"]) == (ALIEN, 8)
+    assert "file_size" not in document.get_content(MetadataMode.LLM)
+
+
+def test_a_patch_is_refused_and_a_patched_node_hides_its_new_helper_keys():
+    films = llama_index.layout_for(Film, SimpleVectorStore(), store="chroma")
+    with pytest.raises(UnsupportedError, match=r"second copy.*layout\.patched"):
+        films.patch({"year": 1980})
+    node = TextNode(text="In space", **films.node_kwargs(ALIEN, excluded_llm_metadata_keys=["studio"]))
+    changed = films.patched(node, {"studio": Studio("London", date(1931, 1, 1)), "tags": []})
+    assert films.load(changed.metadata) == replace(ALIEN, studio=Studio("London", date(1931, 1, 1)), tags=[])
+    assert changed.get_metadata_str(MetadataMode.LLM) == "title: Alien\nyear: 1979\nreleased: 1979-05-25"
+    assert films.load(node.metadata) == ALIEN
+
+
+def test_the_id_of_the_source_is_never_left_to_a_decoded_document():
+    films = llama_index.layout_for(Film, SimpleVectorStore())
+    for f in ((F.ref_doc_id == "a") | (F.year == 1), F.ref_doc_id.startswith("a"), F.ref_doc_id == None):
+        with pytest.raises(FieldError, match=r"F\.ref_doc_id takes only"):
+            split(f, films)
+
+
+def test_a_models_own_ref_doc_id_is_refused():
+    Note, store = make_dataclass("Note", [("ref_doc_id", str)]), SimpleVectorStore()
+    with pytest.raises(UnsupportedError, match="overwrites"):
+        llama_index.retriever_kwargs(F.ref_doc_id == "a", store, layout=Layout(Note, "qdrant"))
+    with pytest.raises(FilterError, match="ref_doc_id"):
+        llama_index.layout_for(Note, store)
+
+
+def test_a_bound_layout_survives_pickling():
+    films = llama_index.layout_for(Film, SimpleVectorStore(), ignore_case=["title"])
+    copy = pickle.loads(pickle.dumps(films))
+    assert copy.node_kwargs(ALIEN) == films.node_kwargs(ALIEN)
 
 
 def test_the_arguments_survive_pickling():

@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import mysql, postgresql, sqlite
 
 from tests.engines.sqlalchemy import DATABASES, created
-from wherein import F, UnsupportedError, dump, select
+from wherein import F, FilterError, UnsupportedError, dump, select
 from wherein.integrations.sqlalchemy import compile
 from wherein.tree.instants import read_instant
 
@@ -293,3 +293,11 @@ def test_a_column_that_cannot_be_compared_can_be_tested_for_null_or_coerced():
         stored = {"word": sa.type_coerce(table.c.word, sa.String)}
         for f, expected in ((F.blob == None, [2]), (F.word == "ba", [1])):
             assert connection.scalars(sa.select(table.c.id).where(compile(f, table, columns=stored))).all() == expected
+
+
+def test_a_decimal_that_hides_its_digits_is_a_clear_error(monkeypatch):
+    owner = next(cls for cls in sa.Float.__mro__ if "_effective_decimal_return_scale" in vars(cls))
+    monkeypatch.delattr(owner, "_effective_decimal_return_scale")
+    table = sa.Table("prices", sa.MetaData(), sa.Column("v", sa.Float(asdecimal=True)))
+    with pytest.raises(FilterError, match="_effective_decimal_return_scale, which this version of sqlalchemy lacks"):
+        compile(v > 1, table, dialect="postgresql")
