@@ -62,7 +62,11 @@ def load(backends, store, documents, **options):
     # A store may hold a connection or an index, and a server has only so many.
     backends.opened.close()
     opened = _OPENERS[store](backends, f"fw_{uuid4().hex}", **options)
-    opened.write_documents(documents, **({"refresh": True} if store in _SEARCH_ENGINES else {}))
+    if documents:
+        opened.write_documents(documents, **({"refresh": True} if store in _SEARCH_ENGINES else {}))
+    else:
+        # A store connects at its first call.
+        opened.count_documents()
     return opened
 
 

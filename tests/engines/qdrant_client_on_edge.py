@@ -56,4 +56,5 @@ class ClientOnEdge(QdrantClient):
 
 def _names_ids(sent):
     """A framework's own call by id, which holds no filter of wherein's."""
-    return [*map(type, sent.must or ())] == [models.HasIdCondition]
+    conditions = [*(sent.must or ()), *(sent.should or ())]
+    return [*map(type, conditions)] == [models.HasIdCondition]

@@ -287,8 +287,7 @@ def test_a_bound_layout_takes_what_parse_gives_and_splits_only_on_its_fields(ope
     assert notices.filters(f) == notices.filters(F.expires > "2030-01-01")
     # PostgreSQL answers this, and the store does not.
     assert split(~F.tags.contains("a"), notices).rest == ~F.tags.contains("a")
-    with pytest.raises(FieldError, match="rename"):
-        split(~F.meta.tags.contains("a"), notices)
+    assert split(~F.meta.tags.contains("a"), notices).rest == ~F.tags.contains("a")
     with pytest.raises(FilterError, match="the document store itself"):
         haystack.layout_for(Notice, "pgvector")
 

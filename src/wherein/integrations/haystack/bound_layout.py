@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from wherein.errors import FieldError, FilterError, UnsupportedError, quote
+from wherein.errors import FilterError, UnsupportedError, quote
 from wherein.integrations.haystack.compiling import QDRANT, compile, from_meta
 from wherein.integrations.haystack.document_paths import ATTRIBUTES
 from wherein.integrations.haystack.store_names import DocumentStore, store_name
@@ -36,15 +36,7 @@ class BoundLayout(CollectionLayout[Document]):
         return compile(self._admitted(f), self._framework_store, layout=self)
 
     def _try_compile(self, f: Filter) -> Any:
-        try:
-            return self.filters(f)
-        except UnsupportedError:
-            if from_meta(f, self) == f:
-                raise
-            raise FieldError(
-                "split would leave a test under F.meta for documents that are the meta itself.",
-                advice="Split rename(f, {'meta': ''}).",
-            ) from None
+        return self.filters(f)
 
     def _compile_in_memory(self, f: Filter) -> Any:
         return self.filters(f)

@@ -39,7 +39,9 @@ def collection_of(store: Any) -> Collection:
 
 def kwargs_for(search: Search) -> dict[str, Any]:
     """The `expr=` that selects the rows of the filter."""
-    if isinstance(search.collection, _Columns):
+    if search.layout is not None:
+        search.collection.require_room_for_a_layout()
+    elif isinstance(search.collection, _Columns):
         _require_exact_on_columns(search)
     return {"expr": search.native()}
 

@@ -21,7 +21,7 @@ class SharedTable(Collection):
 
     def compile(self, layout: Layout[Any], f: Filter, **options: Any) -> Any:
         sql, parameters = super().compile(layout, f, **options)
-        chosen = layout._options | options
+        chosen = layout._store_options | options
         is_numbered = chosen.get("placeholders") == "$1"
         placeholder = f"${chosen.get('start', 1) + len(parameters)}" if is_numbered else "%s"
         collection = f"SELECT uuid FROM langchain_pg_collection WHERE name = {placeholder}"
@@ -38,7 +38,7 @@ class TableWithColumns(Collection):
         tested = {test.path[0] for test in leaves(layout.rewrite(f))}.intersection(self.columns)
         if not tested:
             return super().compile(layout, f, **options)
-        chosen = layout._options | options
+        chosen = layout._store_options | options
         sql, parameters = super().compile(layout, f, **options | {"table": "_whole", "column": "metadata"})
         # A layout's SQL reads one JSON value, so the columns are put back into it.
         pairs = ", ".join(f"{quoted(name, chr(39))}, {_column(name, chosen)}" for name in sorted(tested))

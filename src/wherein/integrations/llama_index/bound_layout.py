@@ -9,7 +9,6 @@ from wherein.integrations.llama_index.node_metadata import kwargs_for_stored, no
 from wherein.integrations.llama_index.retrieving import STORES, retriever_kwargs
 from wherein.integrations.shared.bound_layout import CollectionLayout
 from wherein.integrations.shared.collection import Collection
-from wherein.integrations.shared.layouts import writes_placeholders
 from wherein.integrations.shared.store_classes import recognise
 from wherein.layouts.layout import Document
 from wherein.tree.model_type import ModelType
@@ -50,15 +49,16 @@ class BoundLayout(CollectionLayout[Document]):
             excluded_llm_metadata_keys=excluded_llm_metadata_keys,
         )
 
-    def patched(self, node: _Node, changes: Mapping[Any, Any]) -> _Node:
+    def patched(self, node: _Node, changes: Mapping[str, Any], *, unchanged: Iterable[str] = ()) -> _Node:
         """A copy of `node` with these fields changed, to insert in its place."""
-        stored = node.metadata | super().patch(changes)
-        if writes_placeholders(self) or not self._store.takes_null:
+        stored = node.metadata | super().patch(changes, unchanged=unchanged)
+        if not self._store.takes_null:
+            # Here a patch's `None` means that the key goes.
             stored = {key: value for key, value in stored.items() if value is not None}
         excluded = node.excluded_embed_metadata_keys, node.excluded_llm_metadata_keys
         return node.model_copy(update=kwargs_for_stored(stored, self, *excluded))
 
-    def patch(self, changes: Mapping[Any, Any]) -> NoReturn:
+    def patch(self, changes: Mapping[str, Any], *, unchanged: Iterable[str] = ()) -> NoReturn:
         raise UnsupportedError(
             "LlamaIndex keeps a second copy of the metadata, so after a patch its retriever returns the old values.",
             advice="Call index.delete_nodes([node.id_]), then index.insert_nodes([layout.patched(node, changes)]).",

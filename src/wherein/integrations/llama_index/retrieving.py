@@ -97,6 +97,13 @@ def _known(kwargs: Callable[[Search], dict[str, Any]], collection: Callable[[Any
     return KnownStore(kwargs, lambda store: _with_own_keys(collection(store)))
 
 
+@attrs.frozen
+class _QdrantCollection(Collection):
+    def setup(self, for_the_layout: Any) -> Any:
+        """In strict mode Qdrant rejects a test on a key without an index."""
+        return for_the_layout | {self.id_key: "keyword"}
+
+
 def _milvus_collection(store: Any) -> Collection:
     sparse = [store.sparse_embedding_field] if store.enable_sparse else []
     return Collection("milvus", own_keys=("id", store.doc_id_field, store.text_key, store.embedding_field, *sparse))
@@ -115,5 +122,5 @@ STORES = {
     (f"{_STORES}.milvus", "MilvusVectorStore"): _known(_milvus, _milvus_collection),
     (f"{_STORES}.pinecone", "PineconeVectorStore"): _known(_pinecone, lambda _: Collection("pinecone")),
     (f"{_STORES}.postgres", "PGVectorStore"): _known(_postgres, _postgres_table),
-    (f"{_STORES}.qdrant", "QdrantVectorStore"): _known(_qdrant, lambda _: Collection("qdrant")),
+    (f"{_STORES}.qdrant", "QdrantVectorStore"): _known(_qdrant, lambda _: _QdrantCollection("qdrant")),
 }

@@ -1,18 +1,18 @@
 """What the frameworks' `layout_for` share: a layout that knows the collection behind a framework's store."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
 from wherein.errors import FieldError, FilterError, quote
 from wherein.integrations.shared.collection import Collection
-from wherein.integrations.shared.layouts import on_metadata
+from wherein.integrations.shared.layouts import beside_the_id, on_metadata
 from wherein.layouts.layout import Document, Layout
 from wherein.memory.predicates import predicate
-from wherein.stores.names import store_name
+from wherein.stores.names import store_of
 from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import Filter, as_node
-from wherein.tree.paths import to_paths
+from wherein.tree.paths import to_path
 from wherein.tree.rewrites import leaves
 
 # Its documents stay nested and keep their nulls, so they read well in a prompt.
@@ -29,14 +29,15 @@ class CollectionLayout(Layout[Document]):
         taken = {**collection.options, "root": collection.root}
         if collection.store is not None:
             taken["store"] = collection.store
-        given = {**options, "store": store_name(options["store"])} if "store" in options else options
+        given = {**options, "store": store_of(options["store"]).name} if "store" in options else options
         for name in given.keys() & taken.keys():
             if given[name] != taken[name]:
                 raise FilterError(
                     f"{type(framework_store).__name__} needs {name}={quote(taken[name])}, not {quote(given[name])}. "
                     "Leave that option out."
                 )
-        chosen = {"store": _LAYOUT_IN_MEMORY, **given, **taken}
+        # The root is one key, whatever dots it holds.
+        chosen = {"store": _LAYOUT_IN_MEMORY, **given, **taken, "root": collection.root and (collection.root,)}
         self._configure(model, chosen.pop("store"), foreign_keys=collection.own_keys, **chosen)
 
     def compile(self, f: Filter[Document], **options: Any) -> Any:
@@ -45,35 +46,42 @@ class CollectionLayout(Layout[Document]):
             return self._compile_in_memory(f, **options)
         return self._collection.compile(self, self._admitted(f), **options)
 
-    def setup(self, index: Any = None, **options: Any) -> Any:
+    def setup(self, index: Iterable[Any] | None = None, **options: Any) -> Any:
         """Plain data with which the engine's own client prepares this collection. A store in memory needs none."""
         return None if self._collection.store is None else self._collection.setup(super().setup(index, **options))
 
-    def patch(self, changes: Mapping[Any, Any]) -> dict[str, Any]:
+    def patch(self, changes: Mapping[str, Any], *, unchanged: Iterable[str] = ()) -> dict[str, Any]:
         """The keys to set in a document's metadata."""
-        keys = super().patch(changes)
+        keys = super().patch(changes, unchanged=unchanged)
         self._collection.require_patchable(keys)
         return keys
 
-    def sort_key(self, field: Any, **options: Any) -> Any:
+    def sort_key(self, field: Any, **options: Any) -> str:
         """What the engine's own client sorts this collection by."""
-        self._collection.require_sortable(to_paths([field])[0][0])
+        self._collection.require_sortable(to_path(field)[0])
         return super().sort_key(field, **options)
+
+    def rewrite(self, f: Filter[Document]) -> Filter:
+        return beside_the_id(self._admitted(f), self._collection.id_key, super().rewrite)
+
+    def _checked(self, f: Filter) -> Filter:
+        return beside_the_id(self._admitted(f), self._collection.id_key, super()._checked)
 
     def _collection_of(self, framework_store: Any) -> Collection:
         raise NotImplementedError
 
     def _compile_in_memory(self, f: Filter) -> Any:
-        return predicate(on_metadata(self._admitted(f), self))
+        return predicate(on_metadata(f, self))
 
     def _admitted(self, f: Filter) -> Filter:
         """`load` passes over the framework's keys, so `split` must not leave a test of one for later."""
-        for test in leaves(as_node(f)):
+        node = as_node(f)
+        for test in leaves(node):
             if test.path[0] in self._collection.own_keys and test.path[0] != self._collection.id_key:
                 title = type(self._framework_store).__name__
                 message = f"{title} keeps the key {quote(test.path[0])} for itself, so a filter cannot test it."
                 raise FieldError(message, advice="Store the value in a field of the model.")._about(test.path)
-        return f
+        return node
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), **self._given_options), (self.model, self._framework_store)

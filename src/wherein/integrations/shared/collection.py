@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from wherein.errors import UnsupportedError
-from wherein.integrations.shared.layouts import rewritten, without_id
+from wherein.integrations.shared.layouts import beside_the_id, without_id
 from wherein.layouts.layout import Layout
 from wherein.tree.nodes import Filter
 
@@ -28,9 +28,9 @@ class Collection:
 
     def compile(self, layout: Layout[Any], f: Filter, **options: Any) -> Any:
         """`f` for the engine's own client, whether or not `layout` knows the root."""
-        text_keys = () if self.id_key is None else (self.id_key,)
+        root, text_keys = (() if key is None else (key,) for key in (self.root, self.id_key))
         try:
-            return layout._compile_rewritten(rewritten(f, layout, self.id_key), self.root, text_keys, **options)
+            return layout._compile_rewritten(beside_the_id(f, self.id_key, layout.rewrite), root, text_keys, **options)
         except UnsupportedError:
             # This words the refusal about the condition as it was written.
             Layout.compile(layout, without_id(f, self.id_key), **options)

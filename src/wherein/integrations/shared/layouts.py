@@ -1,5 +1,6 @@
 """Using a `Layout` behind a framework, which stores `layout.encode(doc)` as a document's metadata."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,8 +9,6 @@ from wherein.compiler.refusals import refusal
 from wherein.errors import FieldError, FilterError, quote
 from wherein.integrations.shared.translation import with_paths
 from wherein.layouts.layout import Layout
-from wherein.schema.models import root_type
-from wherein.schema.types import Union
 from wherein.tree.building import all_of, comparison
 from wherein.tree.hints import Hint
 from wherein.tree.nodes import And, Comparison, Filter
@@ -33,18 +32,16 @@ def writes_placeholders(layout: Layout[Any]) -> bool:
 
 def has_field(layout: Layout[Any], name: str) -> bool:
     """Whether the layout's model, or a member of its union, stores a field under this name."""
-    root = root_type(layout.model)
-    members = root.alternatives if isinstance(root, Union) else (root,)
-    return any(member.model is not None and name in member.model.by_stored_name for member in members)
+    return name in layout._type.names
 
 
-def rewritten(f: Filter, layout: Layout[Any], id_key: str | None) -> Filter:
-    """`layout.rewrite(f)`, where `f` may also test the id that the framework stores beside the model's fields."""
+def beside_the_id(f: Filter, id_key: str | None, change: Callable[[Filter], Filter]) -> Filter:
+    """`change(f)`, where `f` may also test the id that the framework stores beside a model's fields."""
     if id_key is None or not _tests(f, id_key):
-        return layout.rewrite(f)
+        return change(f)
     on_the_id = [condition for condition in members_of(And, f) if _tests(condition, id_key)]
     exact = [map_signed(condition, partial(_id_test, id_key)) for condition in on_the_id]
-    return all_of(*exact, layout.rewrite(without_id(f, id_key)))
+    return all_of(*exact, change(without_id(f, id_key)))
 
 
 def without_id(f: Filter, id_key: str | None) -> Filter:
@@ -71,7 +68,7 @@ def on_metadata(f: Filter, layout: Layout[Any] | None, id_key: str | None = None
     """`f` as a filter on the stored metadata. A flat key such as "address.city" is one key of its path."""
     if layout is None:
         return f
-    stored = rewritten(f, layout, id_key)
+    stored = beside_the_id(f, id_key, layout.rewrite)
     if layout._store.flat_key is None:
         return stored
     for test in leaves(stored):

@@ -65,8 +65,6 @@ def kwargs_for(
     search = Search(as_node(f), store, layout, dates, known.collection(store))
     require_dates(dates)
     require_fit(layout, search.title, search.collection.store)
-    if layout is not None:
-        search.collection.require_room_for_a_layout()
     _refuse_own_keys(search)
     try:
         return {} if search.filter == EVERYTHING else known.kwargs(search)

@@ -17,6 +17,7 @@ from wherein.integrations.sqlalchemy.databases import Database, chosen_dialects,
 from wherein.integrations.sqlalchemy.expression import Clause, FilterExpression
 from wherein.integrations.sqlalchemy.tables import Columns
 from wherein.layouts.layout import Layout
+from wherein.layouts.roots import filter_under
 from wherein.tree.nodes import Filter
 
 _LAYOUT_STORES = ("postgres", "sqlite")
@@ -49,9 +50,11 @@ def compile(
     [2009, None]
     """
     found = Columns(table, columns)
-    if layout is not None:
+    if layout is None:
+        condition = lower(f, "SQLAlchemy")
+    else:
         _require_usable(layout, found)
-    condition = lower(f if layout is None else layout.rewrite(f), "SQLAlchemy", boxes=layout is not None)
+        condition = lower(filter_under(layout._root, layout.rewrite(f)), "SQLAlchemy", boxes=True, empty_keys=True)
     clauses: dict[str, Clause] = {}
     refusals: dict[str, str] = {}
     for dialects in chosen_dialects(dialect):
