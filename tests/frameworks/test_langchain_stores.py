@@ -1,7 +1,8 @@
-from dataclasses import dataclass, make_dataclass
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from itertools import pairwise
+from typing import TypedDict
 
 import faiss
 import numpy
@@ -165,7 +166,7 @@ def test_a_key_that_qdrants_store_adds_to_a_hit_is_never_sent(opened):
 @pytest.mark.parametrize(("name", "key"), [("Qdrant", "_collection_name"), ("Pinecone", "text"), ("Milvus", "pk")])
 def test_a_model_cannot_have_a_key_of_the_store(opened, name, key):
     with pytest.raises(FilterError, match=key):
-        langchain.layout_for(make_dataclass("Note", [(key, str)]), opened(name, []))
+        langchain.layout_for(TypedDict("Note", {key: str}), opened(name, []))
 
 
 def test_milvus_with_a_column_for_each_key(opened):
