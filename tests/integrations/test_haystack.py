@@ -260,7 +260,7 @@ def test_everything_deletes_the_same_on_qdrant_with_and_without_a_layout(opened)
         compile = layout.filters if with_a_layout else partial(haystack.compile, store=store)
         assert store.delete_by_filter(compile(EVERYTHING)) == 0
         # Any other filter that all documents pass selects them all.
-        always = F.expires != None if with_a_layout else fields(Meta).year != 0.5
+        always = F.expires != None if with_a_layout else F.expires != "2040-01-01T00:00:00.0000001"
         assert store.delete_by_filter(compile(always)) == 1
 
 

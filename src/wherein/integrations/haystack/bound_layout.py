@@ -35,7 +35,7 @@ class BoundLayout(CollectionLayout[Document]):
         """The `filters=` with which the store or its retriever selects the documents that pass `f`."""
         return compile(self._admitted(f), self._framework_store, layout=self)
 
-    def _try_compile(self, f: Filter) -> Any:
+    def _for_the_framework(self, f: Filter) -> Any:
         return self.filters(f)
 
     def _compile_in_memory(self, f: Filter) -> Any:

@@ -34,7 +34,7 @@ class BoundLayout(CollectionLayout[Document]):
         """
         return search_kwargs(self._admitted(f), self._framework_store, layout=self)
 
-    def _try_compile(self, f: Filter) -> Any:
+    def _for_the_framework(self, f: Filter) -> Any:
         return self.search_kwargs(f)
 
     def _collection_of(self, framework_store: Any) -> Collection:

@@ -64,7 +64,7 @@ class BoundLayout(CollectionLayout[Document]):
             advice="Call index.delete_nodes([node.id_]), then index.insert_nodes([layout.patched(node, changes)]).",
         )
 
-    def _try_compile(self, f: Filter) -> Any:
+    def _for_the_framework(self, f: Filter) -> Any:
         return self.retriever_kwargs(f)
 
     def _compile_in_memory(self, f: Filter) -> Any:

@@ -67,6 +67,15 @@ class CollectionLayout(Layout[Document]):
     def _checked(self, f: Filter) -> Filter:
         return beside_the_id(self._admitted(f), self._collection.id_key, super()._checked)
 
+    def _try_compile(self, f: Filter, **options: Any) -> Any:
+        """`split` probes with this, so it pushes only what the framework's call takes."""
+        if options:
+            raise FilterError(f"The framework's call takes no option {quote(next(iter(options)))}.")
+        return self._for_the_framework(f)
+
+    def _for_the_framework(self, f: Filter) -> Any:
+        raise NotImplementedError
+
     def _collection_of(self, framework_store: Any) -> Collection:
         raise NotImplementedError
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from wherein import stores
 from wherein.compiler.lowering import Dates
 from wherein.compiler.refusals import refusal
 from wherein.errors import FieldError, UnsupportedError
@@ -12,6 +11,7 @@ from wherein.integrations.shared.layouts import has_field, on_metadata, on_metad
 from wherein.integrations.shared.store_classes import recognise
 from wherein.integrations.shared.translation import ANOTHER_NAME, require_dates, with_paths
 from wherein.layouts.layout import Layout
+from wherein.stores import names
 from wherein.tree.nodes import EVERYTHING, Filter, as_node
 from wherein.tree.rewrites import leaves
 
@@ -45,7 +45,7 @@ class Search(NamedTuple):
         assert collection.store is not None, "A store in memory has no language."
         if (root := collection.root) is not None:
             f = with_paths(f, lambda path: (root, *path))
-        return stores.compile(f, collection.store, dates=dates, **options)
+        return names.compile(f, collection.store, dates=dates, **options)
 
 
 class KnownStore(NamedTuple):
