@@ -31,7 +31,8 @@ INTRODUCTION = """# API reference
 These names are public, and a program written against them keeps working in later releases. Everything else is \
 internal. `help()` on a name shows its whole docstring, with an example.
 
-`wherein.mypy` is the mypy plugin. `wherein.stores.haystack` is another name for `wherein.integrations.haystack`.
+`wherein.mypy` is the mypy plugin. `python -m wherein.generate` writes [typed fields](type-checkers.md), whose types \
+are in `wherein.typing`. `wherein.stores.haystack` is another name for `wherein.integrations.haystack`.
 """
 
 

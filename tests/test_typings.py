@@ -1,7 +1,6 @@
 """Runs each checker once over `typings/`: exactly the marked lines must be flagged.
 
 `# flagged` marks a line that every checker reports, and `# flagged by the plugin and ty` one that only those do.
-The folders are kept in pytest's cache, so a second run reuses mypy's.
 """
 
 import json
@@ -16,6 +15,7 @@ from pathlib import Path
 import pytest
 
 import wherein.typing
+from tests.engines import is_full_run
 from tests.language_server import LanguageServer
 from tests.selection import ROOT
 
@@ -23,22 +23,24 @@ pytestmark = pytest.mark.xdist_group("typings")
 
 TYPINGS = ROOT / "typings"
 KINDS = ["attrs", "dataclass", "msgspec", "pydantic", "sqlmodel", "typed_dict"]
-FOR_EVERY_KIND = ["mistakes", "model_mistakes", "valid_typed"]
-MYPY = ["mypy", "--config-file", "mypy.ini"]
+FOR_EVERY_KIND = ["mistakes", "model_mistakes", "layout_mistakes", "valid_typed"]
 COMMANDS = {
-    "mypy": MYPY,
+    "mypy": ["mypy", "--config-file", "mypy.ini"],
     "plugin": ["mypy", "--config-file", "plugin.ini"],
     "pyright": ["basedpyright", "--outputjson", "--pythonpath", sys.executable],
     "ty": ["ty", "check", "--python", sys.executable, "--output-format", "concise"],
     "pyrefly": ["pyrefly", "check", "--python-interpreter-path", sys.executable, "--output-format", "min-text"],
 }
 ERROR = re.compile(r"^(?:ERROR (\S+?):(\d+):|(\S+?):(\d+):(?:\d+:)? error)", re.MULTILINE)
+MARK = re.compile(r"  # flagged(?: by (.+))?( \(by ty if generated\))?$", re.MULTILINE)
+# The caches outlive the run, since reading the clients' packages is most of the work.
+MYPY_SETTINGS = f"[mypy]\nstrict = True\ncache_dir = {ROOT}/.mypy_cache/typings-{{name}}\n{{plugins}}\n"
 SETTINGS = {
-    "mypy.ini": "[mypy]\nstrict = True\n",
-    "plugin.ini": "[mypy]\nstrict = True\ncache_dir = .mypy_cache/plugin\nplugins = pydantic.mypy, wherein.mypy\n",
+    "mypy.ini": MYPY_SETTINGS.format(name="plain", plugins=""),
+    "plugin.ini": MYPY_SETTINGS.format(name="plugin", plugins="plugins = pydantic.mypy, wherein.mypy"),
     "pyrightconfig.json": '{"typeCheckingMode": "standard"}',
     "ty.toml": "",
-    "pyrefly.toml": 'search-path = ["."]\nuse-ignore-files = false\ndisable-project-excludes-heuristics = true\n',
+    "pyrefly.toml": 'search-path = ["."]\n',
 }
 
 
@@ -63,7 +65,7 @@ def error_lines(output):
 
 def marked_lines(path, checker):
     def is_marked(line):
-        mark = re.search(r"  # flagged(?: by (.+))?( \(by ty if generated\))?$", line)
+        mark = MARK.search(line)
         if mark and mark[2] and checker == "ty":
             return path.name.startswith("generated")
         return mark and (not mark[1] or checker in re.findall(r"\w+", mark[1]))
@@ -71,19 +73,10 @@ def marked_lines(path, checker):
     return {number for number, line in enumerate(path.read_text().splitlines(), 1) if is_marked(line)}
 
 
-def kept_folder(config, name):
-    """An empty folder, but for mypy's cache from the last run."""
-    folder = config.cache.mkdir(name)
-    for entry in folder.iterdir():
-        if entry.name != ".mypy_cache":
-            shutil.rmtree(entry) if entry.is_dir() else entry.unlink()
-    return folder
-
-
 @pytest.fixture(scope="module")
-def project(pytestconfig):
+def project(tmp_path_factory):
     """`typings/`, with each file on models copied for every kind, as `generated_…` and as `plugin_…`."""
-    folder = shutil.copytree(TYPINGS, kept_folder(pytestconfig, "typings"), dirs_exist_ok=True)
+    folder = shutil.copytree(TYPINGS, tmp_path_factory.mktemp("typings"), dirs_exist_ok=True)
     for name, text in SETTINGS.items():
         (folder / name).write_text(text)
     run(folder, "wherein.generate", *[f"models.as_{kind}" for kind in ["payload", *KINDS]], "-o", "models/fields.py")
@@ -98,14 +91,19 @@ def project(pytestconfig):
                 (folder / f"plugin_{name}_{kind}.py").write_text(source)
     awkward = (folder / "awkward_filters.py").read_text()
     (folder / "plugin_awkward_filters.py").write_text(awkward.replace("models.awkward_fields", "wherein"))
-    (folder / "model_mistakes.py").unlink()  # A Payload's own fields do not know their model.
+    for name in ("model_mistakes", "layout_mistakes"):  # A Payload's own fields do not know their model.
+        (folder / f"{name}.py").unlink()
+    if not is_full_run():
+        (folder / "valid_full_clients.py").unlink()
     return folder
 
 
 def files_for(checker, project):
     """Without the plugin, `plugin_…` has untyped fields, so only its valid programs are checked."""
     paths = [*project.glob("*.py"), *project.glob("models/*fields.py")]
-    return sorted(path for path in paths if checker == "plugin" or not re.match("plugin_(?!valid)", path.name))
+    # The clients are slow to check, so mypy reads them only once.
+    left_out = r".*clients" if checker == "plugin" else r"plugin_(?!valid)"
+    return sorted(path for path in paths if not re.match(left_out, path.name))
 
 
 @cache
@@ -122,6 +120,20 @@ def test_exactly_the_marked_lines_are_flagged(project, checker):
         wrong += [f"{path.name}:{number}: {lines[number - 1].strip()}" for number in sorted(unexpected)]
     assert not wrong, "\n".join(wrong)
     assert not found
+
+
+def test_the_reference_shows_what_was_measured(project):
+    def row(name, for_the_plugin):
+        caught = [
+            len(error_lines(output_of(checker, project))[for_the_plugin if checker == "plugin" else name])
+            for checker in COMMANDS
+        ]
+        return [str(count) for count in (len(MARK.findall((project / f"{name}.py").read_text())), *caught)]
+
+    measured = [row(f"generated_{name}_pydantic", f"plugin_{name}_pydantic") for name in FOR_EVERY_KIND[:3]]
+    page = (ROOT / "docs" / "reference" / "type-checkers.md").read_text("utf-8")
+    shown = [re.findall(r"\d+", cells) for cells in re.findall(r"(?:\| \d+ )+\|$", page, re.MULTILINE)]
+    assert shown == [*measured, row("mistakes", "mistakes")]
 
 
 def test_the_plugins_errors_say_what_to_write(project):
@@ -184,24 +196,22 @@ ADULTS: Filter = fields(Doc).meta.age >= 18
 
 
 @pytest.mark.parametrize("checker", ["mypy", "dmypy"])
-def test_an_edit_to_a_model_is_seen_by_the_next_run(pytestconfig, checker):
-    folder = kept_folder(pytestconfig, f"edits-{checker}")
-
+def test_an_edit_to_a_model_is_seen_by_the_next_run(tmp_path, checker):
     def write(module, name, body, parent=None, needs=""):
         for kind, (imports, header, base) in MODELS.items():
             source = f"{imports}\n{needs.format(kind=kind)}\n{header.format(name, parent or base)}\n    {body}\n"
-            (folder / f"{module}_{kind}.py").write_text(source)
+            (tmp_path / f"{module}_{kind}.py").write_text(source)
 
     def flagged_after(body):
         # Each body has its own length, since a checker takes a file of the same size and second as unchanged.
         write("people", "Person", body)
-        return error_lines(run(folder, *command))
+        return error_lines(run(tmp_path, *command))
 
-    (folder / "mypy.ini").write_text("[mypy]\nstrict = True\nplugins = wherein.mypy\n")
+    (tmp_path / "mypy.ini").write_text(MYPY_SETTINGS.format(name="edits", plugins="plugins = wherein.mypy"))
     write("metas", "Meta", "name: str", "Person", "from people_{kind} import Person")
     write("docs", "Doc", "meta: Meta", needs="from metas_{kind} import Meta")
     for kind in MODELS:
-        (folder / f"query_{kind}.py").write_text(QUERY.format(kind=kind))
+        (tmp_path / f"query_{kind}.py").write_text(QUERY.format(kind=kind))
     command = ["mypy", "."] if checker == "mypy" else ["mypy.dmypy", "run", "--", "."]
     both_uses = {f"query_{kind}": {6, 8} for kind in MODELS}
     try:
@@ -213,4 +223,4 @@ def test_an_edit_to_a_model_is_seen_by_the_next_run(pytestconfig, checker):
         assert flagged_after("age: int | None") == {}
     finally:
         if checker == "dmypy":
-            run(folder, "mypy.dmypy", "stop")
+            run(tmp_path, "mypy.dmypy", "stop")

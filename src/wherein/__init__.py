@@ -24,8 +24,9 @@ if TYPE_CHECKING:
     from wherein.formats.mongo import from_mongo
     from wherein.formats.text_parser import from_text
     from wherein.formats.text_writer import to_text
+    from wherein.layouts.factory import layout_for
     from wherein.layouts.flat_keys import unflatten
-    from wherein.layouts.layout import Layout, layout_for
+    from wherein.layouts.layout import Layout
     from wherein.memory.explanations import explain
     from wherein.stores.split import split
     from wherein.stores.tool_schema import tool_schema
@@ -33,7 +34,7 @@ else:
     # A program that only builds and reads dicts never needs these, so `import wherein` does not load them.
     _LOADED_ON_USE = {
         "Layout": "layouts.layout",
-        "layout_for": "layouts.layout",
+        "layout_for": "layouts.factory",
         "unflatten": "layouts.flat_keys",
         "explain": "memory.explanations",
         "from_mongo": "formats.mongo",

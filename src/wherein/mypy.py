@@ -9,7 +9,7 @@ from functools import partial
 from typing import TypeAlias
 
 from mypy.checker import TypeChecker
-from mypy.errorcodes import ATTR_DEFINED, CALL_ARG
+from mypy.errorcodes import ATTR_DEFINED
 from mypy.expandtype import expand_type_by_instance
 from mypy.maptype import map_instance_to_supertype
 from mypy.nodes import (
@@ -58,7 +58,6 @@ _PYDANTIC = "pydantic.main.BaseModel"
 _ROOT_MODEL = "pydantic.root_model.RootModel"
 _MSGSPEC = "msgspec.Struct"
 _BASES_WITHOUT_FIELDS = (_PYDANTIC, "sqlmodel.main.SQLModel")
-_WRONG_OPTION = "wherein.layouts.static.ThisStoreHasNoSuchOption"
 _LISTS = ("typing.Sequence", "typing.AbstractSet")
 _MAPPINGS = ("typing.Mapping",)
 _ANY = AnyType(TypeOfAny.special_form)
@@ -156,9 +155,6 @@ class _WhereinPlugin(Plugin):
         return self._marked(result, ctx.api, ctx.context)
 
     def _call(self, ctx: MethodContext | FunctionContext) -> Type:
-        if _has_base(get_proper_type(ctx.default_return_type), (_WRONG_OPTION,)):
-            ctx.api.fail("This store's layout does not take all of these options.", ctx.context, code=CALL_ARG)
-            return _ANY
         return self._marked(ctx.default_return_type, ctx.api, ctx.context)
 
     def _field_for(self, declared: Type, root: Type, within: tuple[Type, ...] = ()) -> ProperType:

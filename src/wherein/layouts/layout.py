@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from functools import cached_property, partial
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, TypeVar
 
 import attrs
 
@@ -82,6 +82,8 @@ class Layout(Generic[Document]):
         self,
         model: Any,
         store: str | Store,
+        foreign_keys: Iterable[str] = (),
+        unresolved: tuple[tuple[str, str], ...] | None = None,
         *,
         only: Iterable[Any] | None = None,
         ignore_case: Iterable[Any] = (),
@@ -92,8 +94,6 @@ class Layout(Generic[Document]):
         previous: Iterable[Manifest] = (),
         root: str | None = None,
         hosted: bool = False,
-        foreign_keys: Iterable[str] = (),
-        unresolved: tuple[tuple[str, str], ...] | None = None,
         **store_options: Any,
     ) -> None:
         """Do the work of `layout_for`. `foreign_keys` are a framework's own, which pass through as they are."""
@@ -102,7 +102,7 @@ class Layout(Generic[Document]):
         self._base_store = base = store_of(store)
         self.store = base.name
         """The store's name."""
-        require_known(store_options, base.title, layout_for, base.compile_stored, base.setup, base.variant)
+        require_known(store_options, base.title, Layout._configure, base.compile_stored, base.setup, base.variant)
         self._type = root_type(model)
         _require_choices(format, extra, hosted, is_union=isinstance(self._type, Union))
         if format == 2:
@@ -298,47 +298,6 @@ class Layout(Generic[Document]):
             # The form that the first release reads too.
             return partial(Layout, **released), (self.model, store)
         return _unpickle, (self.model, store, released | later | {"format": options.format, "root": self._root or None})
-
-
-def layout_for(
-    model: type[Document],
-    store: str | Store,
-    *,
-    only: Iterable[Any] | None = None,
-    ignore_case: Iterable[Any] = (),
-    prefixes: Iterable[Any] = (),
-    suffixes: Iterable[Any] = (),
-    format: Literal[1, 2] = 2,
-    extra: Extra | None = None,
-    previous: Iterable[Manifest] = (),
-    root: str | None = None,
-    hosted: bool = False,
-    **options: Any,
-) -> Layout[Document]:
-    """The `Layout` of a model, or of a union of models, for one store.
-
-    `only` names the fields that filters may use. `ignore_case` names the text fields that get a folded copy.
-    `prefixes` and `suffixes` name the text fields for `startswith` and `endswith`, where the store lacks that test.
-    `extra` says whether to "keep", "drop" or "refuse" keys that the model lacks. By default the model decides.
-    `previous` has the manifests of earlier versions, whose documents must need no migration.
-    `root` is the key under which the documents lie. `hosted` keeps to the limits of the vendor's service.
-    `options` are the store's own, such as `column=`.
-
-    >>> from dataclasses import dataclass
-    >>> from wherein import F, layout_for
-    >>> @dataclass
-    ... class Post:
-    ...     title: str
-    ...     deleted: bool = False
-    >>> posts = layout_for(Post, "mongodb")
-    >>> posts.compile(F.deleted == False)  # Also the posts that were stored before the field was added.
-    {'deleted': {'$ne': True}}
-    >>> posts.patch({"deleted": True})
-    {'deleted': True}
-    """
-    texts: dict[str, Any] = {"ignore_case": ignore_case, "prefixes": prefixes, "suffixes": suffixes}
-    later: dict[str, Any] = {"format": format, "extra": extra, "previous": previous, "root": root, "hosted": hosted}
-    return _unpickle(model, store, {"only": only, **texts, **later, **options})
 
 
 def _unpickle(model: Any, store: str | Store, options: dict[str, Any]) -> Layout[Any]:

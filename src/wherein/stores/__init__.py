@@ -1,5 +1,6 @@
 """One module a store: `from wherein.stores import qdrant`, then `qdrant.compile(f)`."""
 
-from wherein.stores.names import NAMES, compile
+from wherein.stores.by_name import compile
+from wherein.stores.names import NAMES
 
 __all__ = ["NAMES", "compile"]

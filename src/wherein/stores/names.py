@@ -5,7 +5,6 @@ from typing import Any
 
 from wherein.compiler.storage import Store
 from wherein.errors import FilterError, quote, suggest
-from wherein.tree.nodes import Filter
 
 NAMES: tuple[str, ...] = (
     "chroma",
@@ -30,16 +29,6 @@ NAMES: tuple[str, ...] = (
 
 _GROUP = "wherein.stores"
 _OTHER_SPELLINGS = {"postgresql": "postgres", "chromadb": "chroma", "sqlite3": "sqlite"}
-
-
-def compile(f: Filter, name: str | Store, /, **options: Any) -> Any:
-    """Compile `f` for the store of that name. `options` are those of the store's own `compile`.
-
-    >>> from wherein import F, stores
-    >>> stores.compile(F.age >= 18, "mongodb")
-    {'age': {'$gte': 18}}
-    """
-    return store_of(name).compile(f, **options)
 
 
 def store_of(name: object) -> Store:

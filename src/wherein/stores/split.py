@@ -4,15 +4,16 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, Protocol, cast
+from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 from wherein.compiler.geometry import box_around
 from wherein.compiler.negations import FilterLeaf, map_signed, members_of, signed
 from wherein.compiler.refusals import way_out_of
-from wherein.compiler.storage import LONGEST_AFFIX, STAMP
+from wherein.compiler.storage import LONGEST_AFFIX, STAMP, Store
 from wherein.errors import FilterError, LimitError, MisuseError, UnsupportedError, quote
 from wherein.stores.names import store_of
 from wherein.tree.building import all_of, any_element, comparison
+from wherein.tree.filter import M
 from wherein.tree.nodes import EVERYTHING, And, AnyElement, Comparison, Filter, Not, Or, as_node
 from wherein.tree.operators import POSITIVES, TABLE
 from wherein.tree.paths import Path
@@ -23,10 +24,13 @@ _MOST_SKIPPED = 4
 _CHARACTERS_PER_VALUE = 100
 
 
-class Compiles(Protocol):
+_Model_co = TypeVar("_Model_co", covariant=True)
+
+
+class Compiles(Protocol[_Model_co]):
     """A `Layout`, or a store's module."""
 
-    def compile(self, f: Filter, /) -> Any: ...
+    def compile(self, f: Filter[_Model_co], /) -> Any: ...
 
 
 class Split(NamedTuple):
@@ -35,7 +39,11 @@ class Split(NamedTuple):
 
 
 def split(
-    f: Filter, target: str | Compiles | Callable[[Filter], Any], *, require: Filter = EVERYTHING, **options: Any
+    f: Filter[M],
+    target: str | Store | Compiles[M] | Callable[[Filter], Any],
+    *,
+    require: Filter[M] = EVERYTHING,
+    **options: Any,
 ) -> Split:
     """Two filters, `pushed` for the store and `rest` for the rows that come back. Together they select what `f` does.
 
@@ -93,7 +101,7 @@ def _require_compiles(guard: Filter, prober: "_Prober", target: object, options:
     if refusal is None:
         return
     if hasattr(type(target), "_try_compile"):
-        refusal = _Prober(partial(cast(Compiles, target).compile, **options)).refusal(guard) or refusal
+        refusal = _Prober(partial(cast(Compiles[Any], target).compile, **options)).refusal(guard) or refusal
     advice = f"{way_out_of(refusal)} split never leaves a part of require= to be tested in memory."
     error = UnsupportedError(refusal.for_client, advice=advice.lstrip())
     error.field = refusal.field

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
+from wherein.compiler.storage import Store
 from wherein.errors import FilterError, MisuseError, quote
 from wherein.formats.dicts import from_dict
 from wherein.schema.models import root_type
@@ -21,7 +22,7 @@ def tool_schema(
     model: ModelType[Any],
     *,
     only: Iterable[str] | None = None,
-    store: str | Compiles | None = None,
+    store: str | Store | Compiles[Any] | None = None,
     depth: int = 2,
     relative_dates: bool = False,
     flat: bool = False,
