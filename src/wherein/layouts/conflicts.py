@@ -9,7 +9,7 @@ from typing import Any
 from wherein.errors import FilterError, MisuseError, quote
 from wherein.layouts.manifests import Json
 
-_PARTS = ("stamp", "format", "store", "null", "document", "models", "keys")
+_PARTS = ("stamp", "format", "store", "null", "document", "models", "keys", "attributes")
 _Conflict = tuple[str, str]
 
 
@@ -87,6 +87,10 @@ class _Comparison:
             return
         self._compared.add((old_position, new_position))
         old, new = self._old["models"][old_position], self._new["models"][new_position]
+        stored_before, stored_now = _stored_names(self._old, old_position), _stored_names(self._new, new_position)
+        for attribute, key in stored_now.items():
+            if stored_before.get(attribute, key) != key and key not in old["fields"]:
+                yield _joined(above, key), f"was stored as {stored_before[attribute]!r}"
         for key in sorted({*old["fields"], *new["fields"]}):
             name, before, now = _joined(above, key), old["fields"].get(key), new["fields"].get(key)
             if before is None:
@@ -126,6 +130,12 @@ class _Comparison:
 
 def _joined(above: str, key: str) -> str:
     return f"{above}.{key}" if above else key
+
+
+def _stored_names(manifest: Json, position: int) -> dict[str, str]:
+    """The stored name of each of a model's attributes."""
+    renamed = manifest["attributes"][position]
+    return {key: key for key in manifest["models"][position]["fields"] if key not in renamed.values()} | dict(renamed)
 
 
 def _is_gathered(manifest: Json, name: str) -> bool:

@@ -35,7 +35,9 @@ def manifest_of(type: Type, keys: Iterable[StoredField], context: Context, stamp
         "models": models.found,
         "keys": {field: dict(sorted(by_field[field].items())) for field in sorted(by_field)},
     }
-    return {"stamp": stamp or f"v2x{digest(json.dumps(manifest, sort_keys=True), 1)[:16]}", **manifest}
+    stamp = stamp or f"v2x{digest(json.dumps(manifest, sort_keys=True), 1)[:16]}"
+    # Attributes' names decide nothing about a document, but show when a field has got another stored name.
+    return {"stamp": stamp, **manifest, "attributes": models.attributes}
 
 
 class _Models:
@@ -45,6 +47,8 @@ class _Models:
         self._context = context
         self._positions: dict[tuple[Model, bool], int] = {}
         self.found: list[Json] = []
+        self.attributes: list[dict[str, str]] = []
+        """For each model, the stored name of each attribute that is stored under another."""
 
     def described(self, declared: Type) -> Json:
         type = declared.stored
@@ -73,6 +77,8 @@ class _Models:
             self._positions[model, is_member] = len(self.found)
             described: Json = {"extras": self._context.options.keeps_extras(model.allows_extras)}
             self.found.append(described)
+            renamed = sorted((name, field.stored) for name, field in model.by_name.items() if name != field.stored)
+            self.attributes.append(dict(renamed))
             described["fields"] = {name: self._field(fields[name]) for name in sorted(fields)}
         return self._positions[model, is_member]
 

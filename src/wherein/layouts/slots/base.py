@@ -12,13 +12,12 @@ import attrs
 from wherein.compiler.negations import FilterLeaf, map_signed, signed
 from wherein.compiler.refusals import CannotExpress
 from wherein.compiler.storage import Encoding, StoredField
-from wherein.errors import FieldError, quote
+from wherein.errors import FieldError
 from wherein.layouts.slots.context import ABSENT, Context, Holder, Step, Writer
 from wherein.layouts.slots.declaration import Declaration
-from wherein.layouts.slots.far_numbers import has_far_number
 from wherein.layouts.slots.json_text import OwnText, SharedText
 from wherein.layouts.slots.operands import equality, fitted, opposite
-from wherein.layouts.slots.other_layouts import is_blank, read_any_form
+from wherein.layouts.slots.other_layouts import is_blank, read_earlier_kind
 from wherein.layouts.slots.signs import both, never
 from wherein.memory.queries import matches
 from wherein.schema.function_source import Source
@@ -146,40 +145,32 @@ class Slot:
         return self._read_blank(value, holder, writer) if is_blank(value) else value
 
     def _read_blank(self, value: Any, holder: Holder, writer: Writer) -> Any:
-        field, store = self.field, self.store
-        is_set = self.is_marked_set(holder)
+        """`read`, where the key is missing, or holds null or what may stand for it."""
+        null_as, is_set = self.store.null_as, self.is_marked_set(holder)
+        has_marker = self.marker is not None and self.marker.key in holder
         if is_set is False:
             return None
-        if value is not None and value is not ABSENT and not (store.null_as and _is(value, store.null_as(field))):
-            return value
+        if value is not None and value is not ABSENT and not (null_as and _is(value, null_as(self.field))):
+            # Beside a blank marker, it is the stand-in for the null of a kind that the field had before.
+            return None if has_marker and is_set is None and null_as else value
         if writer is not Writer.THIS_LAYOUT:
-            found = read_any_form(self.key, holder, store, writer)
-            # The text of a far number may have outlived it.
-            if not is_blank(found) and not (self.held and has_far_number(found, store)):
+            found = read_earlier_kind(self.field, self.held, holder, self.context, writer)
+            if found is not ABSENT:
                 return found
-            if not self.held and found is not ABSENT and found is not None:
-                return self._blank_of_another_kind(found, holder, writer)
-        if self.held and field.many and not store.takes_empty_lists and self._is_empty_list(is_set, value):
+        if self._stands_for_empty_list(is_set):
             return []
-        is_written = value is not ABSENT and (self.marker is None or self.marker.key not in holder)
-        return None if is_written and self._null_is_stored(writer) else ABSENT
+        # Format 2 marks a null wherever it differs from absence. Another layout may have had no need to.
+        is_unmarked_null = self.context.format == 1 or writer is not Writer.THIS_LAYOUT
+        return None if value is not ABSENT and is_unmarked_null and not has_marker else ABSENT
 
-    def _is_empty_list(self, is_set: bool | None, value: Any) -> bool:
-        if self.marker is not None or not self.field.optional:
-            return bool(is_set) or not self.field.optional
-        return self.context.format == 2 and self.declared is not None and not self.declared.nullable
-
-    def _null_is_stored(self, writer: Writer) -> bool:
-        return self.context.format == 1 or writer is not Writer.THIS_LAYOUT
-
-    def _blank_of_another_kind(self, value: Any, holder: Holder, writer: Writer) -> Any:
-        could_be_null = self.store.null_as is not None and f"{self.key}__set" not in holder
-        if could_be_null and writer is Writer.OTHER_LAYOUT and self.context.format == 1:
-            raise FieldError(
-                f"Cannot decode {label(self.field.path)}: its kind has changed, and only the layout that wrote "
-                f"{quote(value)} knows whether it stood for null. Decode this document with that layout."
-            )
-        return value
+    def _stands_for_empty_list(self, is_set: bool | None) -> bool:
+        if not self.held or not self.field.many or self.store.takes_empty_lists:
+            return False
+        if self.marker is not None:
+            return bool(is_set)
+        return not (
+            self.field.nullable if self.declared is None or self.context.format == 1 else self.declared.nullable
+        )
 
     def is_marked_set(self, holder: Holder) -> bool | None:
         """What the marker says: true for a value, false for null, and `None` if there is none."""

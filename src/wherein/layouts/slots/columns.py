@@ -50,7 +50,7 @@ class ColumnsSlot(SlotWithFields):
         for slot in _scalars_in(self.fields):
             if slot.field.filterable:
                 self._columns[slot.field.path] = self._column(slot, is_below_null)
-        if self._columns and self.context.format == 2:
+        if self.field.filterable and self.context.format == 2:
             self._written = helper_slot(self, "has", Hint("str", True), nullable=True)
 
     def _column(self, of: Slot, is_below_null: bool) -> _Column:
@@ -79,7 +79,9 @@ class ColumnsSlot(SlotWithFields):
                 inside = of.field.inside
                 gap.write(code, code.variable(code.call(partial(_has_gap, inside[depth:], path[len(inside) :]), value)))
         if self._written is not None:
-            self._written.write_from(code, value, repr([*map(self._name_of, self._columns)]), None)
+            # The list's own name keeps it from being empty, which some stores do not take.
+            names = [*map(self._name_of, [self.field.path, *self._columns])]
+            self._written.write_from(code, value, repr(names), None)
 
     def _name_of(self, path: Path) -> str:
         return self.context.digest("\0".join(path[len(self.field.path) :]))[:9]

@@ -80,7 +80,8 @@ class Context:
     def is_helper_key(self, key: str, holder: Holder) -> bool:
         """Whether some layout wrote this key of a stamped document. A user's own `api__key` has no `api` beside it."""
         base, _, tag = key.rpartition("__")
-        is_layouts = key.startswith("wherein__") or tag in _STANDALONE_TAGS or base in holder or "__" in base
+        has_its_field = base in holder or f"{base}__json" in holder or f"{base}__set" in holder or "__" in base
+        is_layouts = has_its_field or tag in _STANDALONE_TAGS or key.startswith("wherein__")
         return is_layouts and self._helper_name(key) is not None
 
     def declaration(self, field: ModelField) -> Declaration:

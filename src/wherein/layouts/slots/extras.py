@@ -100,7 +100,7 @@ class Extras:
                 name, kept = from_json(value.removeprefix(_JSON), key)
                 into.setdefault(name, kept)
             elif writer is Writer.NO_LAYOUT or not context.is_helper_key(key, holder):
-                found = read_any_form(key, holder, store, writer)
+                found = read_any_form(key, holder, context, writer)
                 into[key] = plain(found) if context.format == 2 else found
             elif writer is Writer.OTHER_LAYOUT and key.endswith("__json") and value:
                 self._read_text_of_another_field(key, value, holder, into)

@@ -143,7 +143,7 @@ class FlattenedSlot(ObjectSlot):
             return None
         if writer is not Writer.THIS_LAYOUT:
             has_keys = any(not is_blank(holder.get(slot.key)) for slot in all_beside(self.fields.beside()))
-            whole = read_any_form(self.key, holder, self.store, writer)
+            whole = read_any_form(self.key, holder, self.context, writer)
             if not is_blank(whole) and not has_keys:
                 return whole
             if not is_blank(whole) and writer is Writer.NO_LAYOUT:
