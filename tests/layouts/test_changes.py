@@ -148,7 +148,10 @@ def test_on_chroma_a_dropped_fields_keys_do_not_stop_a_migration(make):
     assert new.decode(new.encode(new.decode(stored) | {"id": "b"})) == {"id": "b"}
 
 
-@pytest.mark.parametrize(("before", "after", "value"), [(list[str], list[str] | None, []), (str | None, Any, None)])
+@pytest.mark.parametrize(
+    ("before", "after", "value"),
+    [(list[str], list[str] | None, []), (str | None, Any, None), (Any, bool, False), (bool | None, str | None, None)],
+)
 def test_a_migration_on_chroma_changes_no_value(before, after, value):
     old, new = (layout_for(model(a=annotation, extra="allow"), "chroma") for annotation in (before, after))
     document = {"id": "a", "a": value, "api__key": "x"}
@@ -260,7 +263,8 @@ def test_a_safe_change_needs_no_migration(store, before, after):
         ({"a": dict[str, int]}, {"a": dict[str, str]}, "a was of the kind int"),
         ({"a": int | None}, {"a": int}, "a may no longer be null"),
         ({"a": (int, 1)}, {"a": (int, 2)}, "a had the default 1"),
-        ({"a": str}, {"a": Annotated[str, StoredAs("b")]}, "b is new"),
+        ({"a": str}, {"a": Annotated[str, StoredAs("b")]}, "b was stored as 'a'"),
+        ({"a": (str, "")}, {"a": (Annotated[str, StoredAs("b")], "")}, "b was stored as 'a'"),
         ({"a": Literal["x", "y"]}, {"a": Literal["x"]}, "a no longer takes 'y'"),
         ({"a": str}, {"a": Literal["x"]}, "a no longer takes"),
         ({"a": Pdf | Mail | Chat}, {"a": Pdf | Mail}, "a no longer has the member 'chat'"),

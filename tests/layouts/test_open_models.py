@@ -100,7 +100,10 @@ def test_other_kinds_of_root(store, root, instances, first_only):
     assert [document for document in stored if finds(layout, first_only, document)] == stored[:1]
 
 
-@pytest.mark.parametrize(("store", "options"), [("qdrant", {}), ("mongodb", {}), ("postgres", {"table": "docs"})])
+@pytest.mark.parametrize(
+    ("store", "options"),
+    [("qdrant", {}), ("mongodb", {}), *[(name, {"table": "docs"}) for name in ("postgres", "sqlite", "clickhouse")]],
+)
 def test_setup_indexes_a_label_and_a_unions_field(store, options):
     layout = layout_for(Chunk, store)
     for name in ("labels.env", "origin.page"):

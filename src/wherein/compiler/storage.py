@@ -21,6 +21,8 @@ COLUMN = "all"
 """The tag of a list that gathers one field from a list of objects."""
 ENTRIES = "entries"
 """The tag of a mapping's list of `key=value` entries."""
+MAPPING_VALUE = "value"
+"""The tag of one value in a mapping, which `setup` indexes if it is named. It is in no `Fields`."""
 LONGEST_AFFIX = 64
 """The most characters in a listed prefix or suffix. The list of a string grows with the square of this."""
 

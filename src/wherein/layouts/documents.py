@@ -84,8 +84,10 @@ class DocumentSlots:
         stamp: str = format_1_stamp(self.context) if self.options.format == 1 else self.manifest["stamp"]
         return stamp
 
-    def indexed(self, paths: list[Path] | None) -> list[StoredField]:
+    def indexed(self, named: list[Path] | None) -> list[StoredField]:
         """The keys that tests on these fields reach, as the store names them. `None` stands for every field."""
+        slots = {path: slot for path in map(self.type.joined, named or ()) if (slot := self.fields.find(path))}
+        paths = None if named is None else [slot.field.path for slot in slots.values()]
         chosen = []
         for field in sorted(self.all_keys(), key=lambda field: field.tag is not None):
             origin = field.origin
@@ -93,7 +95,8 @@ class DocumentSlots:
             is_tested = field.filterable and not field.superseded and field.tag != "rare"
             if is_named and is_tested and origin.tag in (None, "member") and self.context.holds(field):
                 chosen.append(self.stored_fields[self.context.stored_path(field.path)])
-        return chosen
+        below = [slot.key_below(path[len(slot.field.path) :]) for path, slot in slots.items()]
+        return [*chosen, *filter(None, below)]
 
     def _tests_reach(self, path: Path, field: StoredField) -> bool:
         """Whether a test on `path` may read this field: one below it, or one that says which object or member it is."""

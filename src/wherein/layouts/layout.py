@@ -27,7 +27,7 @@ from wherein.layouts.decoding import Decoder
 from wherein.layouts.documents import DocumentSlots
 from wherein.layouts.patches import Patcher
 from wherein.layouts.refusal_messages import restated
-from wherein.layouts.roots import fields_under, filter_under, root_path
+from wherein.layouts.roots import field_under, fields_under, filter_under, root_path
 from wherein.layouts.slots.context import Extra, Options
 from wherein.schema.loading import loader
 from wherein.schema.models import root_type
@@ -263,8 +263,10 @@ class Layout(Generic[Document]):
         """Plain data that prepares the store, with indexes for the fields named. The default is every usable field."""
         store, fields = self._store, self._fields(self._root)
         require_known(options, store.title, store.setup)
-        paths = None if index is None else [slot_named(self._slots, p, "index").field.path for p in to_paths(index)]
-        indexed = [fields[self._root + field.path] for field in self._slots.indexed(paths)]
+        paths = None if index is None else to_paths(index)
+        for path in paths or ():
+            slot_named(self._slots, path, "index")
+        indexed = [field_under(self._root, field) for field in self._slots.indexed(paths)]
         return store.setup(fields, indexed, **taken_by(store.setup, self._store_options) | options)
 
     def sort_key(self, field: Any, **options: Any) -> str:

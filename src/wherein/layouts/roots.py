@@ -27,12 +27,13 @@ def filter_under(root: Path, f: Filter) -> Filter:
     return map_leaves(f, moved) if root else f
 
 
-def fields_under(root: Path, fields: Fields) -> Fields:
-    def moved(field: StoredField) -> StoredField:
-        inside = field.inside and root + field.inside
-        return attrs.evolve(field, path=root + field.path, inside=inside, source=field.source and moved(field.source))
-
+def field_under(root: Path, field: StoredField) -> StoredField:
     if not root:
-        return fields
+        return field
+    inside, source = field.inside and root + field.inside, field.source and field_under(root, field.source)
+    return attrs.evolve(field, path=root + field.path, inside=inside, source=source)
+
+
+def fields_under(root: Path, fields: Fields) -> Fields:
     above = {root[:end]: StoredField(path=root[:end], kind="object") for end in range(1, len(root) + 1)}
-    return above | {root + path: moved(field) for path, field in fields.items()}
+    return above | {root + path: field_under(root, field) for path, field in fields.items()}

@@ -168,9 +168,7 @@ class Slot:
             return False
         if self.marker is not None:
             return bool(is_set)
-        return not (
-            self.field.nullable if self.declared is None or self.context.format == 1 else self.declared.nullable
-        )
+        return not (self.declared if self.declared and self.context.format == 2 else self.field).nullable
 
     def is_marked_set(self, holder: Holder) -> bool | None:
         """What the marker says: true for a value, false for null, and `None` if there is none."""
@@ -305,6 +303,10 @@ class Slot:
     def find(self, path: Path) -> Slot | None:
         """The slot of the model's field at `path` below this one, or that of the JSON that `path` leads into."""
         return None if path else self
+
+    def key_below(self, path: Path) -> StoredField | None:
+        """The key to index for tests on `path` below this field, if no key of the slot's own serves them."""
+        return None
 
     def sorted_by(self) -> Slot | None:
         """The slot whose one value orders documents as this field's does."""

@@ -52,14 +52,18 @@ def add_helpers(slot: Slot, *, is_below_null: bool, encodings: Sequence[Encoding
 def helper_slot(source: Slot, tag: str, hint: Hint, *, nullable: bool = False, **others: Any) -> ValueSlot:
     """The slot of `<name>__<tag>`."""
     of = source.field
-    parts: dict[str, Any] = {
-        "path": of.helper_path(tag),
-        "optional": nullable or of.optional,
-        "filterable": of.filterable,
-        "is_int64": tag == "us" and source.context.format == 2,
-    } | others
+    # Some engines have no NOT inside a list of objects, so there format 1 goes on trusting every helper to be written.
+    may_be_missing = of.optional and not (of.inside and source.context.format == 1)
+    parts: dict[str, Any] = {"path": of.helper_path(tag), "optional": nullable or may_be_missing} | others
     field = StoredField(
-        kind=hint.kind, many=hint.many, nullable=nullable, inside=of.inside, source=of, tag=tag, **parts
+        kind=hint.kind,
+        many=hint.many,
+        nullable=nullable,
+        inside=of.inside,
+        source=of,
+        tag=tag,
+        filterable=of.filterable,
+        **parts,
     )
     return ValueSlot(field, source.context)
 

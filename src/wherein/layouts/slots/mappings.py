@@ -12,7 +12,7 @@ from typing import Any
 from wherein.compiler.negations import FilterLeaf, signed
 from wherein.compiler.numbers import exact_int
 from wherein.compiler.refusals import CannotExpress
-from wherein.compiler.storage import ENTRIES, StoredField
+from wherein.compiler.storage import ENTRIES, MAPPING_VALUE, StoredField
 from wherein.layouts.encodings import digest
 from wherein.layouts.slots.any_json import JsonSlot
 from wherein.layouts.slots.base import Slot
@@ -26,6 +26,7 @@ from wherein.tree.hints import Hint
 from wherein.tree.instants import read_instant
 from wherein.tree.long_names import NameBudget
 from wherein.tree.nodes import Comparison, Filter, trusted_comparison
+from wherein.tree.paths import Path
 
 _LONGEST_VALUE = 64
 _ESCAPES = {ord(sign): f"%{ord(sign):02X}" for sign in "%=:?#\0"}
@@ -65,15 +66,24 @@ class MappingSlot(JsonSlot):
 
     def _on_a_value(self, test: Comparison, negated: bool) -> Filter:
         """Any other test, on the mapping itself."""
-        assert self.declared is not None
-        values = self.declared.type.stored.values
-        value = None if values is None else values.stored
-        if not (self.held and self.store.tests_mappings and isinstance(value, Scalar)) or value.kind == "instant":
+        field = self._value_field(self.query_path, test.path[-1]) if self.store.tests_mappings else None
+        if field is None:
             raise CannotExpress("test a value in a mapping, but for equality and null")
         if has_large_operand(test, self.store) or has_far_float(test.value):
             raise CannotExpress("compare a value in a mapping with a number so large or so small")
-        field = StoredField(path=(*self.query_path, test.path[-1]), kind=value.kind)
         return signed(fitted(trusted_comparison(field.path, test.operator, test.value, field.hint), field), negated)
+
+    def key_below(self, path: Path) -> StoredField | None:
+        is_tested_in_place = self.entries is None and len(path) == 1 and not self.field.inside
+        return self._value_field(self.field.path, path[0]) if is_tested_in_place else None
+
+    def _value_field(self, above: Path, key: str) -> StoredField | None:
+        """The value under one key, if the store holds it as a plain value of one kind."""
+        values = None if self.declared is None else self.declared.type.stored.values
+        value = None if values is None else values.stored
+        if not (self.held and isinstance(value, Scalar)) or value.kind == "instant":
+            return None
+        return StoredField(path=(*above, key), kind=value.kind, nullable=True, source=self.field, tag=MAPPING_VALUE)
 
 
 def _entries(mapping: dict[str, Any]) -> list[str]:

@@ -7,7 +7,7 @@ from wherein.compiler.lowering import lower
 from wherein.compiler.sql.generator import descend
 from wherein.compiler.sql.indexes import index_name, json_column, table_to_index
 from wherein.compiler.sql.statement import Statement, Table, quoted, table_names
-from wherein.compiler.storage import STAMP, Fields, Store, StoredField
+from wherein.compiler.storage import MAPPING_VALUE, STAMP, Fields, Store, StoredField
 from wherein.stores.postgres.compiling import STORE, Placeholders, compile, where
 from wherein.stores.postgres.jsonb import MANY_TEXTS, Jsonb
 from wherein.tree.nodes import Filter
@@ -41,7 +41,8 @@ def _setup(
     root = Jsonb.in_column(statement, quoted(column, '"'))
     target = ".".join(quoted(name, '"') for name in names)
     statements = []
-    for field in indexed:
+    # The mapping's own index serves each of its values.
+    for field in (field for field in indexed if field.tag != MAPPING_VALUE):
         while field.inside:
             field = fields[field.inside]
         for path, template in _indexes(root, field):
