@@ -5,7 +5,7 @@ import sqlite3
 from dataclasses import dataclass
 from datetime import date
 
-from wherein import Layout, fields
+from wherein import fields, layout_for
 
 
 @dataclass
@@ -16,7 +16,7 @@ class Product:
     brand: str | None = None
 
 
-products = Layout(Product, "sqlite")
+products = layout_for(Product, "sqlite")
 catalogue = [
     Product("Oak stool", 45, date(2031, 3, 1), "Birchwood"),
     Product("Pine shelf", 30, date(2031, 2, 14)),
@@ -37,5 +37,5 @@ rows = db.execute(f"SELECT payload FROM products WHERE {where}", parameters)
 
 print("The filter:", wanted)
 print("The SQL:", where, parameters)
-print("The rows:", sorted(products.decode(payload)["title"] for (payload,) in rows))
+print("The rows:", sorted(products.load(payload).title for (payload,) in rows))
 print("The dict:", wanted.to_dict())
