@@ -19,7 +19,7 @@ from wherein.stores import NAMES
 from wherein.testing import check_layout, check_store
 
 _PROBLEM = re.compile(
-    r"wrong rows|decode gave|(?:not answered|refused, but|declared as|\w+ raised|loading failed).{0,60}"
+    r"wrong rows|(?:decode|load) gave|(?:not answered|refused, but|declared as|\w+ raised|loading failed).{0,60}"
 )
 
 

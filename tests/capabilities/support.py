@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from tests.capabilities.table import FRAMEWORK_LAYOUTS, FRAMEWORKS, LAYOUTS, TABLE
-from wherein import EVERYTHING, F, Layout, rename, split
+from wherein import EVERYTHING, F, layout_for, rename, split
 from wherein.stores import NAMES
 from wherein.testing import Column
 from wherein.testing.dataset import with_hints
@@ -153,7 +153,7 @@ def engines(targets):
 
 
 def sample_layout(store, options=TEXT_OPTIONS):
-    return Layout(Sample, store, **{option: ["s"] for option in options})
+    return layout_for(Sample, store, **{option: ["s"] for option in options})
 
 
 def page():

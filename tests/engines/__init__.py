@@ -36,6 +36,12 @@ class LayoutAdapter(NamedTuple):
     compile: Callable | None = None
     store: str | None = None
     """The store that the layout is for, where the target is a framework."""
+    update: Callable | None = None
+    extend: Callable | None = None
+
+
+def no_schema(handle, layout):
+    """The `extend` of an engine that takes any new key as it comes."""
 
 
 class Target(NamedTuple):

@@ -5,7 +5,7 @@ from uuid import uuid4
 
 import chromadb
 
-from tests.engines import Adapter, LayoutAdapter
+from tests.engines import Adapter, LayoutAdapter, no_schema
 from wherein.stores import chroma
 
 
@@ -24,6 +24,8 @@ def layout_adapter(client, variant):
         query,
         fetch=fetch,
         overwrite=lambda collection, stored: collection.upsert(**_records(stored)),
+        update=lambda collection, position, keys: collection.update([str(position)], metadatas=[keys]),
+        extend=no_schema,
     )
 
 

@@ -14,6 +14,12 @@ TYPES = {
     "str": "String",
     "instant": "DateTime64(6, 'Asia/Kathmandu')",
 }
+# JSONMergePatch would merge objects deeply, and drop nulls.
+_SET_KEYS = """ALTER TABLE suite UPDATE payload = '{' || arrayStringConcat(arrayMap(
+    pair -> toJSONString(pair.1) || ':' || pair.2,
+    arrayFilter(pair -> NOT JSONHas(unhex({keys:String}), pair.1), JSONExtractKeysAndValuesRaw(payload))
+    || JSONExtractKeysAndValuesRaw(unhex({keys:String}))
+), ',') || '}' WHERE position = {position:Int32} SETTINGS mutations_sync = 1"""
 
 
 class Session:
@@ -36,6 +42,9 @@ class Session:
         # An index covers only the rows that come after it.
         for statement in setup:
             self.execute(statement)
+        self.insert(table, rows)
+
+    def insert(self, table, rows):
         self.execute(f"INSERT INTO {table} FORMAT JSONCompactEachRow\n" + "\n".join(map(json.dumps, rows)))
 
     def close(self):
@@ -73,7 +82,19 @@ def layout_adapter(session, variant):
     def fetch(_):
         return [json.loads(payload) for (payload,) in session.execute("SELECT payload FROM suite ORDER BY position")]
 
-    return LayoutAdapter(load, adapter(session, "json").query, fetch)
+    def overwrite(_, stored):
+        session.execute(f"ALTER TABLE suite DELETE WHERE position < {len(stored)} SETTINGS mutations_sync = 1")
+        session.insert("suite", [[position, json.dumps(document)] for position, document in enumerate(stored)])
+
+    def update(_, position, keys):
+        # As hex digits, since the server would read the escapes of JSON in a parameter.
+        session.execute(_SET_KEYS, {"keys": json.dumps(keys).encode().hex(), "position": position})
+
+    def extend(_, layout):
+        for statement in layout.setup(table="suite"):
+            session.execute(statement)
+
+    return LayoutAdapter(load, adapter(session, "json").query, fetch, overwrite, update=update, extend=extend)
 
 
 def _create(session, columns, rows, **options):

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import duckdb
 
-from tests.engines import Adapter, LayoutAdapter
+from tests.engines import Adapter, LayoutAdapter, no_schema
 from tests.engines.tables import aware, columns_under, compiler, quoted, table_columns, value_at
 from wherein.stores import duckdb as store
 
@@ -47,7 +47,15 @@ def layout_adapter(connection, variant):
         rows = connection.execute("SELECT payload FROM suite ORDER BY position").fetchall()
         return [json.loads(payload) for (payload,) in rows]
 
-    return LayoutAdapter(load, adapter(connection, "json").query, fetch)
+    def overwrite(_, stored):
+        rows = [(json.dumps(document), position) for position, document in enumerate(stored)]
+        connection.executemany("UPDATE suite SET payload = ? WHERE position = ?", rows)
+
+    def update(_, position, keys):
+        merged = "to_json(map_concat(payload::MAP(VARCHAR, JSON), ?::JSON::MAP(VARCHAR, JSON)))"
+        connection.execute(f"UPDATE suite SET payload = {merged} WHERE position = ?", [json.dumps(keys), position])
+
+    return LayoutAdapter(load, adapter(connection, "json").query, fetch, overwrite, update=update, extend=no_schema)
 
 
 def _as_json(dataset):

@@ -9,8 +9,16 @@ from wherein.stores import elasticsearch
 
 _HTTP_MODULE = ("transport-netty4", "netty-", "elasticsearch-ssl-config")
 
+
+def _update(server, index, position, keys):
+    """What the engine does for the script `putAll`. Its makers publish no Maven artifact of the script language."""
+    found = server.client.get(index=index, id=position)
+    unchanged = {"if_seq_no": found["_seq_no"], "if_primary_term": found["_primary_term"]}
+    server.client.index(index=index, id=position, body=found["_source"] | keys, refresh=True, **unchanged)
+
+
 adapter = partial(opensearch.adapter, store=elasticsearch)
-layout_adapter = opensearch.layout_adapter
+layout_adapter = partial(opensearch.layout_adapter, update=_update)
 
 
 @contextmanager

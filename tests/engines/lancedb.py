@@ -44,27 +44,60 @@ def adapter(database, variant):
 
 def layout_adapter(database, variant):
     def load(layout, stored):
-        setup = layout.setup()
-        schema = pa.Table.from_pylist([{"position": 0, **setup["sample"]}]).schema
-        table = database.create_table(uuid.uuid4().hex, schema=schema)
-        table.add(_numbered(stored))
-        for column, index in setup["indexes"].items():
-            table.create_index(column, config=getattr(lancedb.index, index)())
+        table = database.create_table(uuid.uuid4().hex, schema=_schema(layout))
+        table.add(_rows(stored, table.schema))
+        _add_indexes_of(layout, table)
         return table
 
     def overwrite(table, stored):
-        table.merge_insert("position").when_matched_update_all().execute(_numbered(stored))
+        table.merge_insert("position").when_matched_update_all().execute(_rows(stored, table.schema))
 
-    return LayoutAdapter(
-        load,
-        positions,
-        fetch=lambda table: table.to_arrow().sort_by("position").drop_columns("position").to_pylist(),
-        overwrite=overwrite,
-    )
+    def update(table, position, keys):
+        if not any(isinstance(value, list) and dict in map(type, value) for value in keys.values()):
+            return table.update(f"position = {position}", values=keys)
+        # `update` rejects a list of structs.
+        row = {"position": position, **keys}
+        columns = pa.Table.from_pylist([row], pa.schema([*map(table.schema.field, row)]))
+        return table.merge_insert("position").when_matched_update_all().execute(columns)
+
+    def extend(table, layout):
+        table.add_columns(pa.schema(_lacking(_schema(layout), table.schema)))
+        _add_indexes_of(layout, table)
+
+    def fetch(table):
+        return table.to_arrow().sort_by("position").drop_columns("position").to_pylist()
+
+    return LayoutAdapter(load, positions, fetch, overwrite, update=update, extend=extend)
 
 
-def _numbered(rows):
-    return [{"position": position, **row} for position, row in enumerate(rows)]
+def _lacking(wanted, held):
+    """The fields that a schema or a struct lacks, also inside its structs and lists."""
+    for field in wanted:
+        if field.name not in held.names:
+            yield field
+        elif pa.types.is_struct(struct := _element(field.type)):
+            inner = pa.struct(_lacking(struct, _element(held.field(field.name).type)))
+            if inner.num_fields:
+                yield field.with_type(inner if struct == field.type else pa.list_(inner))
+
+
+def _element(arrow_type):
+    return getattr(arrow_type, "value_type", arrow_type)
+
+
+def _schema(layout):
+    return pa.Table.from_pylist([{"position": 0, **layout.setup()["sample"]}]).schema
+
+
+def _add_indexes_of(layout, table):
+    for column, index in layout.setup()["indexes"].items():
+        table.create_index(column, config=getattr(lancedb.index, index)())
+
+
+def _rows(stored, schema):
+    """With the table's schema, pyarrow fills in the fields of a list's structs that an older version lacks."""
+    assert {key for row in stored for key in row} <= set(schema.names), "pyarrow would drop these keys."
+    return pa.Table.from_pylist([{"position": position, **row} for position, row in enumerate(stored)], schema)
 
 
 def positions(table, where):

@@ -7,8 +7,9 @@ AND and OR side by side without brackets.
 import math
 import re
 from contextlib import nullcontext
+from functools import cached_property
 
-from tests.engines import Adapter, LayoutAdapter
+from tests.engines import Adapter, LayoutAdapter, no_schema
 from tests.engines.pinecone_stand_in import flat
 from wherein.stores import marqo
 
@@ -16,6 +17,15 @@ _NAME = re.compile(r"(?!marqo__|_id\Z|_score\Z|_found\Z|_highlights\Z|_tensor_fa
 _TERM = re.compile(r"(NOT )?(\w+):(?:\[(\S+) TO (\S+)\]|((?:\\.|[^ ()\[\\])+))", re.DOTALL)
 _KEYWORD = re.compile(" (AND|OR) ")
 _LONGEST_TEXT = 50
+
+
+class _Document(dict):
+    @cached_property
+    def by_name_in_any_case(self):
+        values = {}
+        for name, value in self.items():
+            values.setdefault(name.lower(), []).append(value)
+        return values
 
 
 def _is_storable(value):
@@ -33,7 +43,7 @@ def added(documents):
     for name, value in (item for document in documents for item in document.items()):
         if not (_NAME.fullmatch(name) and _is_storable(value)):
             raise ValueError(f"A document cannot hold {name!r}: {value!r}")
-    return [{"_id": str(n), **{k: v for k, v in one.items() if v != []}} for n, one in enumerate(documents)]
+    return [_Document({k: v for k, v in one.items() if v != []}, _id=str(n)) for n, one in enumerate(documents)]
 
 
 def positions(documents, text):
@@ -75,7 +85,7 @@ def _number(word):
 
 def _passes(term, document):
     _, name, low, high, escaped = term.groups()
-    values = [value for key, value in document.items() if key.lower() == name.lower()]
+    values = document.by_name_in_any_case.get(name.lower(), ())
     if escaped is None:
         return any(_is_within(value, _number(low), _number(high)) for value in values)
     return any(_equals(value, re.sub(r"\\(.)", r"\1", escaped, flags=re.DOTALL)) for value in values)
@@ -109,4 +119,12 @@ def adapter(_server, _variant):
 
 
 def layout_adapter(_server, _variant):
-    return LayoutAdapter(lambda _layout, stored: added(stored), positions, fetch=lambda documents: documents)
+    def overwrite(documents, stored):
+        documents[: len(stored)] = added(stored)
+
+    def update(_documents, _position, _keys):
+        raise NotImplementedError("Marqo 2.13 updates no part of a document in an unstructured index.")
+
+    return LayoutAdapter(
+        lambda _layout, stored: added(stored), positions, list, overwrite, update=update, extend=no_schema
+    )

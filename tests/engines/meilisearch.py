@@ -41,6 +41,14 @@ class Server:
         numbered = [{"row": position, **document} for position, document in enumerate(documents)]
         self._finish(index.add_documents(numbered, primary_key="row"))
 
+    def update(self, index, position, keys):
+        self._finish(index.update_documents([{"row": position, **keys}]))
+
+    def extend(self, index, layout):
+        # The older version goes on filtering by the attributes that it declared.
+        held = index.get_settings()
+        self._finish(index.update_settings({name: sorted({*held[name], *new}) for name, new in layout.setup().items()}))
+
     def remove_indexes(self):
         while self._made:
             self._finish(self.client.delete_index(self._made.pop()))
@@ -102,4 +110,5 @@ def layout_adapter(server, _variant):
     def load(layout, stored):
         return server.load(stored, layout.setup())
 
-    return LayoutAdapter(load, positions, _fetch, server.write, options={"server_lacks": server.lacks})
+    options = {"server_lacks": server.lacks}
+    return LayoutAdapter(load, positions, _fetch, server.write, options, update=server.update, extend=server.extend)

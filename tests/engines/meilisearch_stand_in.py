@@ -79,11 +79,22 @@ def _where(index, passes):
 
 class Index:
     def __init__(self, documents, filterable):
-        self.documents = documents
+        self.documents = []
         self._filterable = set(filterable)
+        self.write(documents)
+
+    def declare(self, filterable):
+        self._filterable.update(filterable)
+
+    def update(self, position, keys):
+        """A partial update replaces top-level fields: https://www.meilisearch.com/docs/reference/api/documents"""
+        self.write([*self.documents[:position], self.documents[position] | keys])
+
+    def write(self, documents):
+        self.documents[: len(documents)] = json.loads(json.dumps(documents))
         self._facets = defaultdict(_Facet)
         self._points = {}
-        for position, document in enumerate(documents):
+        for position, document in enumerate(self.documents):
             for name, value in document.items():
                 self._add(position, name, value, False)
             if (point := document.get("_geo")) is not None:
@@ -183,6 +194,13 @@ def adapter(_server, variant):
 
 def layout_adapter(_server, _variant):
     def load(layout, stored):
-        return Index(json.loads(json.dumps(stored)), layout.setup()["filterableAttributes"])
+        return Index(stored, layout.setup()["filterableAttributes"])
 
-    return LayoutAdapter(load, Index.search, fetch=lambda index: index.documents)
+    return LayoutAdapter(
+        load,
+        Index.search,
+        fetch=lambda index: index.documents,
+        overwrite=Index.write,
+        update=Index.update,
+        extend=lambda index, layout: index.declare(layout.setup()["filterableAttributes"]),
+    )

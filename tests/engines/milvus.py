@@ -8,7 +8,7 @@ from pathlib import Path
 from milvus_lite.server_manager import server_manager_instance
 from pymilvus import DataType, MilvusClient
 
-from tests.engines import Adapter, LayoutAdapter
+from tests.engines import Adapter, LayoutAdapter, no_schema
 from wherein import rename
 from wherein.stores import milvus
 
@@ -49,11 +49,16 @@ def layout_adapter(client, variant):
             for entity in sorted(found, key=lambda entity: entity["position"])
         ]
 
+    def update(collection, position, keys):
+        client.upsert(collection, [{"position": position, **keys}], partial_update=True)
+
     return LayoutAdapter(
         lambda layout, stored: create(client, stored),
         lambda collection, expression: positions(client, collection, expression),
         fetch=fetch,
         overwrite=lambda collection, stored: client.upsert(collection, _entities(stored)),
+        update=update,
+        extend=no_schema,
     )
 
 

@@ -64,7 +64,22 @@ def adapter(server, variant):
 
 
 def layout_adapter(server, variant):
-    return LayoutAdapter(lambda layout, stored: load(server.database, stored, layout.setup()), positions, _fetch)
+    def overwrite(collection, stored):
+        collection.bulk_write([pymongo.ReplaceOne({"_id": position}, each) for position, each in enumerate(stored)])
+
+    def extend(collection, layout):
+        # Two versions together could need more indexes than a collection takes.
+        collection.drop_indexes()
+        collection.create_indexes(index_models(layout.setup()))
+
+    return LayoutAdapter(
+        lambda layout, stored: load(server.database, stored, layout.setup()),
+        positions,
+        _fetch,
+        overwrite,
+        update=lambda collection, position, keys: collection.update_one({"_id": position}, {"$set": keys}),
+        extend=extend,
+    )
 
 
 def load(database, documents, indexes=()):

@@ -53,11 +53,17 @@ def layout_adapter(server, variant):
         run(server, "MATCH (doc:Laid) DELETE doc")
         for name in run(server, "SHOW INDEXES YIELD name, labelsOrTypes WHERE labelsOrTypes = ['Laid'] RETURN name"):
             run(server, f"DROP INDEX {name}")
-        for statement in layout.setup(label="Laid"):
-            run(server, statement)
-        run(server, "CALL db.awaitIndexes()")
+        extend("Laid", layout)
         upsert("Laid", stored)
         return "Laid"
+
+    def extend(label, layout):
+        for statement in layout.setup(label=label):
+            run(server, statement)
+        run(server, "CALL db.awaitIndexes()")
+
+    def update(label, position, keys):
+        run(server, f"MATCH (doc:{label} {{position: $at}}) SET doc += $keys", {"at": position, "keys": keys})
 
     def upsert(label, stored):
         rows = [{**properties, "position": position} for position, properties in enumerate(stored)]
@@ -69,7 +75,7 @@ def layout_adapter(server, variant):
         nodes = run(server, f"MATCH (doc:{label}) RETURN doc ORDER BY doc.position")
         return [{name: value for name, value in node.items() if name != "position"} for node in nodes]
 
-    return LayoutAdapter(load_encoded, partial(search, server), fetch, upsert)
+    return LayoutAdapter(load_encoded, partial(search, server), fetch, upsert, update=update, extend=extend)
 
 
 def load(server, nodes, *, indexed=False):

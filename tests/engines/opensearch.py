@@ -7,7 +7,7 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
-from opensearchpy import OpenSearch, helpers
+from opensearchpy import OpenSearch, TransportError, helpers
 
 from tests.engines import Adapter, LayoutAdapter, require_all_engines
 from tests.engines.java import launched
@@ -53,23 +53,51 @@ def adapter(server, variant, store=opensearch):
     )
 
 
-def layout_adapter(server, variant):
+def update_by_script(server, index, position, keys):
+    """An update with `doc` would merge objects deeply."""
+    script = {"source": "ctx._source.putAll(params.keys)", "params": {"keys": keys}}
+    server.client.update(index=index, id=position, body={"script": script}, refresh=True)
+
+
+def layout_adapter(server, variant, update=update_by_script):
+    def extend(index, layout):
+        try:
+            server.client.indices.put_mapping(index=index, body=layout.setup()["mappings"])
+        except TransportError as error:
+            # Format 1 disabled a union's field, which no later mapping can undo. So the documents go to a new index.
+            documents = fetch(index)
+            if "[enabled]" not in str(error) or not documents[0]["wherein__layout"].startswith("v1"):
+                raise
+            server.client.indices.delete(index=index)
+            load(server, documents, **layout.setup(), index=index)
+
     def fetch(index):
         hits = server.client.search(index=index, body={"size": 1000})["hits"]["hits"]
         return [hit["_source"] for hit in sorted(hits, key=lambda hit: int(hit["_id"]))]
 
-    return LayoutAdapter(lambda layout, stored: load(server, stored, **layout.setup()), partial(search, server), fetch)
+    return LayoutAdapter(
+        lambda layout, stored: load(server, stored, **layout.setup()),
+        partial(search, server),
+        fetch,
+        partial(write, server),
+        update=partial(update, server),
+        extend=extend,
+    )
 
 
-def load(server, documents, mappings, settings=None):
+def load(server, documents, mappings, settings=None, index=None):
     """The name of a new index that holds `documents`, each with its position as its id."""
-    index = f"documents-{next(_index_numbers)}"
+    index = index or f"documents-{next(_index_numbers)}"
     body = {"settings": _CHEAP_TO_WRITE | (settings or {}), "mappings": mappings}
     server.client.indices.create(index=index, body=body)
+    write(server, index, documents)
+    return index
+
+
+def write(server, index, documents):
     actions = [{"_index": index, "_id": position, "_source": source} for position, source in enumerate(documents)]
     helpers.bulk(server.client, actions, chunk_size=2000)
     server.client.indices.refresh(index=index)
-    return index
 
 
 def search(server, index, query):

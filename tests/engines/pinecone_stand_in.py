@@ -1,7 +1,8 @@
 """An evaluator of Pinecone's filters, written from its docs. Pinecone itself runs only as a service.
 
 - https://docs.pinecone.io/guides/search/filter-by-metadata: the operators;
-- https://docs.pinecone.io/guides/data/understanding-metadata: what metadata may hold.
+- https://docs.pinecone.io/guides/data/understanding-metadata: what metadata may hold;
+- https://docs.pinecone.io/guides/manage-data/update-data: an upsert replaces a record, and an update only sets keys.
 
 Where the docs are silent the answer is `None`. A filter fails if a record's outcome depends on such an answer.
 """
@@ -10,7 +11,7 @@ import json
 import operator
 from contextlib import nullcontext
 
-from tests.engines import Adapter, LayoutAdapter
+from tests.engines import Adapter, LayoutAdapter, no_schema
 from wherein.stores import pinecone
 
 _ORDERINGS = {"$gt": operator.gt, "$gte": operator.ge, "$lt": operator.lt, "$lte": operator.le}
@@ -88,4 +89,12 @@ def adapter(_server, _variant):
 
 
 def layout_adapter(_server, _variant):
-    return LayoutAdapter(lambda _layout, stored: upserted(stored), positions, fetch=lambda records: records)
+    def overwrite(records, stored):
+        records[: len(stored)] = upserted(stored)
+
+    def update(records, position, keys):
+        records[position] |= upserted([keys])[0]
+
+    return LayoutAdapter(
+        lambda _layout, stored: upserted(stored), positions, list, overwrite, update=update, extend=no_schema
+    )

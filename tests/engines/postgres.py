@@ -117,8 +117,7 @@ def layout_adapter(url, variant, driver=Psycopg, json="jsonb"):
     def load(layout, stored):
         connection.execute("DROP TABLE IF EXISTS suite")
         connection.execute(f"CREATE TABLE suite (position integer, payload {json})")
-        for statement in layout.setup(table="suite"):
-            connection.execute(statement)
+        extend(None, layout)
         connection.cursor().executemany("INSERT INTO suite VALUES (%s, %s)", list(enumerate(map(Jsonb, stored))))
 
     def query(_, compiled):
@@ -128,7 +127,21 @@ def layout_adapter(url, variant, driver=Psycopg, json="jsonb"):
     def fetch(_):
         return [payload for (payload,) in connection.execute("SELECT payload FROM suite ORDER BY position")]
 
-    return LayoutAdapter(load, query, fetch, options={"placeholders": driver.placeholders})
+    def overwrite(_, stored):
+        rows = [(Jsonb(document), position) for position, document in enumerate(stored)]
+        connection.cursor().executemany("UPDATE suite SET payload = %s WHERE position = %s", rows)
+
+    def update(_, position, keys):
+        connection.execute(
+            "UPDATE suite SET payload = payload::jsonb || %s WHERE position = %s", [Jsonb(keys), position]
+        )
+
+    def extend(_, layout):
+        for statement in layout.setup(table="suite"):
+            connection.execute(statement)
+
+    options = {"placeholders": driver.placeholders}
+    return LayoutAdapter(load, query, fetch, overwrite, options, update=update, extend=extend)
 
 
 def _as_json(dataset, json):

@@ -42,10 +42,14 @@ class Shards(ExitStack):
         config = edge.EdgeConfig(edge.EdgeVectorParams(1, edge.Distance.Dot), max_search_threads=1, wal_enabled=False)
         shard = edge.EdgeShard.create(folder, config)
         self.callback(shard.close)
-        for key, schema in indexes.items():
-            shard.update(edge.UpdateOperation.create_field_index(key, _SCHEMAS_BY_NAME[schema]))
+        _add_indexes(shard, indexes)
         _upsert(shard, documents)
         return shard
+
+
+def _add_indexes(shard, indexes):
+    for key, schema in indexes.items():
+        shard.update(edge.UpdateOperation.create_field_index(key, _SCHEMAS_BY_NAME[schema]))
 
 
 def _upsert(shard, documents):
@@ -70,7 +74,14 @@ def layout_adapter(server, _variant):
     def fetch(shard):
         return [point.payload for point in shard.scroll(edge.ScrollRequest(limit=1000, with_payload=True))[0]]
 
-    return LayoutAdapter(lambda layout, stored: server.load(stored, layout.setup()), _query, fetch, _upsert)
+    return LayoutAdapter(
+        lambda layout, stored: server.load(stored, layout.setup()),
+        _query,
+        fetch,
+        _upsert,
+        update=lambda shard, position, keys: shard.update(edge.UpdateOperation.set_payload([position], keys)),
+        extend=lambda shard, layout: _add_indexes(shard, layout.setup()),
+    )
 
 
 def _indexes(columns):

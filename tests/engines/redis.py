@@ -9,7 +9,7 @@ import time
 from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import distribution
-from itertools import count
+from itertools import count, pairwise
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
@@ -79,7 +79,27 @@ def layout_adapter(server, variant):
         count = server.client.execute_command("FT.SEARCH", index, "*", "LIMIT", 0, 0)[0]
         return [server.client.execute_command("JSON.GET", f"{index}:{position}") for position in range(count)]
 
-    return LayoutAdapter(partial(load_through, server), partial(search, server), fetch, partial(write, server))
+    def update(index, position, keys):
+        triples = [(f"{index}:{position}", f"$[{json.dumps(key)}]", json.dumps(value)) for key, value in keys.items()]
+        server.client.execute_command("JSON.MSET", *[word for triple in triples for word in triple])
+
+    def extend(index, layout):
+        held = {attribute[3] for attribute in _info(server, index)["attributes"]}
+        words = layout.setup()
+        starts = [at - 1 for at, word in enumerate(words) if word == "AS"]
+        attributes = [words[start:end] for start, end in pairwise([*starts, None])]
+        added = [word for attribute in attributes if attribute[2] not in held for word in attribute]
+        server.client.execute_command("FT.ALTER", index, "SCHEMA", "ADD", *added)
+        _wait_until_indexed(server, index)
+
+    return LayoutAdapter(
+        partial(load_through, server),
+        partial(search, server),
+        fetch,
+        partial(write, server),
+        update=update,
+        extend=extend,
+    )
 
 
 def load(server, documents, schema):
@@ -95,11 +115,15 @@ def _create(server, documents, arguments):
     index = f"documents-{next(_index_numbers)}"
     server.client.execute_command("FT.CREATE", index, *arguments(f"{index}:"))
     write(server, index, documents)
+    _wait_until_indexed(server, index)
+    return index
+
+
+def _wait_until_indexed(server, index):
     while _info(server, index)["indexing"]:
         time.sleep(0.002)
     if _info(server, index)["hash_indexing_failures"]:
         raise RuntimeError(f"Redis left documents out of the index: {_info(server, index)['Index Errors']}")
-    return index
 
 
 def _info(server, index):

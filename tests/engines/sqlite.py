@@ -38,15 +38,27 @@ def layout_adapter(connection, variant):
     def load(layout, stored):
         connection.execute("DROP TABLE IF EXISTS suite")
         connection.execute("CREATE TABLE suite (position INTEGER, payload TEXT)")
-        for statement in layout.setup(table="suite"):
-            connection.execute(statement)
+        extend(None, layout)
         connection.executemany("INSERT INTO suite VALUES (?, ?)", list(enumerate(map(json.dumps, stored))))
 
     def fetch(_):
         rows = connection.execute("SELECT payload FROM suite ORDER BY position").fetchall()
         return [json.loads(payload) for (payload,) in rows]
 
-    return LayoutAdapter(load, adapter(connection, "json").query, fetch)
+    def overwrite(_, stored):
+        rows = [(json.dumps(document), position) for position, document in enumerate(stored)]
+        connection.executemany("UPDATE suite SET payload = ? WHERE position = ?", rows)
+
+    def update(_, position, keys):
+        pairs = [part for key, value in keys.items() for part in (f'$."{key}"', json.dumps(value))]
+        merged = f"json_set(payload{', ?, json(?)' * len(keys)})"
+        connection.execute(f"UPDATE suite SET payload = {merged} WHERE position = ?", [*pairs, position])
+
+    def extend(_, layout):
+        for statement in layout.setup(table="suite"):
+            connection.execute(statement)
+
+    return LayoutAdapter(load, adapter(connection, "json").query, fetch, overwrite, update=update, extend=extend)
 
 
 def _as_json(dataset):

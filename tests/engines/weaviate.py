@@ -61,19 +61,38 @@ def adapter(server, variant):
 
 
 def layout_adapter(server, variant):
+    def extend(name, layout):
+        held = {each["name"] for each in _answer(server.http.get(f"/schema/{name}"))["properties"]}
+        for each in layout.setup()["properties"]:
+            if each["name"] not in held:
+                _answer(server.http.post(f"/schema/{name}/properties", json=each))
+
+    def update_by_rest(name, position, keys):
+        url = f"/objects/{name}/{uuid.UUID(int=position + 1)}"
+        _answer(server.http.patch(url, json={"class": name, "properties": keys}))
+
     if variant == "layout, REST":
         return LayoutAdapter(
             lambda layout, stored: create(server, layout.setup(), stored),
             lambda name, where: by_rest(server, name, where),
             fetch=lambda name: [found.get("properties", {}) for found in _objects(server, name)],
             overwrite=lambda name, stored: write(server, name, stored),
+            update=update_by_rest,
+            extend=extend,
         )
 
     def load(layout, stored):
         collection = server.client.collections.create_from_dict({"class": fresh_name(server), **layout.setup()})
-        objects = [weaviate.classes.data.DataObject(row, uuid.UUID(int=place + 1)) for place, row in enumerate(stored)]
-        assert not collection.data.insert_many(objects).errors
+        overwrite(collection.name, stored)
         return collection.name
+
+    def overwrite(name, stored):
+        objects = [weaviate.classes.data.DataObject(row, uuid.UUID(int=place + 1)) for place, row in enumerate(stored)]
+        errors = server.client.collections.use(name).data.insert_many(objects).errors
+        assert not errors, errors
+
+    def update(name, position, keys):
+        server.client.collections.use(name).data.update(uuid.UUID(int=position + 1), keys)
 
     def fetch(name):
         return [found.properties for found in server.client.collections.use(name).iterator()]
@@ -82,7 +101,10 @@ def layout_adapter(server, variant):
         load,
         lambda name, filters: by_client(server, name, filters),
         fetch=fetch,
+        overwrite=overwrite,
         compile=lambda layout, f: integration.compile(f, layout),
+        update=update,
+        extend=extend,
     )
 
 
@@ -144,7 +166,7 @@ def _objects(server, name):
 def _answer(response):
     if response.is_error:
         raise RuntimeError(f"HTTP {response.status_code}: {response.text}")
-    return response.json()
+    return response.json() if response.content else None
 
 
 def _holds(path, column):

@@ -30,6 +30,8 @@ def test_the_same_rows_through_a_layout(target, engines, record_property):
     report = check_through_layouts(target, engines, quick=target.sampled or not is_full_run())
     record_property("conformance", f"{target.name}: {report}")
     report.require_conformance()
+    if target.store in NAMES and target not in NAMED_LAYOUTS:
+        assert (report.patched == 0) if target.store == "marqo" else (report.patched > 100 and not report.unpatchable)
 
 
 @pytest.mark.parametrize(

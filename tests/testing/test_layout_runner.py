@@ -1,5 +1,6 @@
 """Layout mode must fail on each kind of fault that it is there to find. The store is a list in memory."""
 
+import re
 from datetime import date, datetime
 from typing import Any, NotRequired
 
@@ -24,7 +25,21 @@ def rewrite(layout, f):
 
 
 def replace(held, stored):
-    held[:] = stored
+    held[: len(stored)] = stored
+
+
+def set_keys(held, position, keys):
+    held[position] |= keys
+
+
+def merge_deeply(held, position, keys):
+    for key, value in keys.items():
+        old = held[position].get(key)
+        held[position][key] = old | value if isinstance(old, dict) and isinstance(value, dict) else value
+
+
+def set_all_but_helper_keys(held, position, keys):
+    held[position] |= {key: value for key, value in keys.items() if "__" not in key}
 
 
 def keep_what_became_null(held, stored):
@@ -47,6 +62,7 @@ def raising(error):
 
 def check(**changes):
     usual = {"load": load, "query": query, "compile": rewrite, "fetch": list, "overwrite": replace}
+    usual |= {"update": set_keys, "extend": lambda held, layout: None}
     return check_layout("sqlite", **{**usual, "only": lambda name: name == "awkward", **changes})
 
 
@@ -54,6 +70,31 @@ def test_the_reference_conforms():
     report = check(only=None, quick=True)
     report.require_conformance()
     assert report.whole > 1000
+    assert report.patched > 100
+
+
+def test_a_store_without_the_later_calls_meets_only_one_version_of_a_model():
+    names = []
+    report = check(update=None, extend=None, only=lambda name: names.append(name) or name == "lifelike: chunks")
+    report.require_conformance()
+    assert (report.patched, "two versions" in names) == (0, False)
+
+
+@pytest.mark.parametrize(
+    ("history", "changes", "failure"),
+    [
+        ("lifelike: chunks", {"update": merge_deeply}, r"\(patched\): load gave .* for labels"),
+        ("lifelike: chunks", {"update": lambda held, position, keys: None}, r"\(patched\): load gave"),
+        ("lifelike: chunks", {"compile": without_null_tests, "whole": lambda use: True}, "not answered whole"),
+        ("two versions", {"update": set_all_but_helper_keys}, r"patched\): wrong rows"),
+        ("two versions", {"compile": lambda layout, f: f}, r"\(new version\): wrong rows"),
+        ("two versions", {"extend": raising(RuntimeError("boom"))}, "loading failed: RuntimeError: boom"),
+        ("migrated", {"overwrite": lambda held, stored: None}, "are stale"),
+    ],
+)
+def test_each_fault_in_a_history_fails_the_suite(history, changes, failure):
+    report = check(only=lambda name: name == history, **changes)
+    assert any(re.search(failure, line) for line in report.failures)
 
 
 def test_what_is_refused_is_answered_by_split_and_counted():

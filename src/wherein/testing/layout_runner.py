@@ -1,28 +1,26 @@
-"""Running the suite on a store through a `Layout`, where every filter must give the right rows."""
+"""Running the suite on a store through a layout, where every filter must give the right rows."""
 
 import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, Literal
 
 import attrs
 
+from wherein.backend import Store
 from wherein.compiler.storage import STAMP
-from wherein.errors import FieldError, quote, shorten
+from wherein.errors import quote, shorten
 from wherein.layouts.layout import Layout
-from wherein.memory.predicates import predicate
-from wherein.stores.split import split
 from wherein.testing.capabilities import Limit, Use
 from wherein.testing.dataset import Case
 from wherein.testing.dataset_models import Modelled, layout_datasets, modelled
+from wherein.testing.engine import Engine, Query, Snapshot, Stored, is_same
 from wherein.testing.generated import with_required_fields
+from wherein.testing.histories import check_histories
 from wherein.testing.limit_matching import Excuses
-from wherein.testing.report import LayoutReport, error_text, failed_load, failure, wrong_rows
+from wherein.testing.report import LayoutReport, failed_load
 from wherein.testing.runner import datasets
-from wherein.tree.instants import read_instant
-from wherein.tree.nodes import EVERYTHING, Filter
-
-Stored = list[dict[str, Any]]
+from wherein.tree.nodes import Filter
 
 _ORDINARY = {
     *("generated", "required fields", "awkward", "reported", "letter case", "text order", "days", "places"),
@@ -31,10 +29,12 @@ _ORDINARY = {
 }
 """The datasets on which `whole` is enforced. On the others an engine may need `split` for an extreme name or value."""
 _OVERWRITTEN = {"generated", "awkward", "null elements", "places", "days"}
+_MANY_FILTERS = 600
+"""Of a dataset with more, a third are run again after the overwrite. That still tests each field many times."""
 
 
 def check_layout(
-    store: str,
+    store: str | Store,
     load: Callable[[Layout[Any], Stored], Any],
     query: Callable[[Any, Any], Iterable[int]],
     *,
@@ -42,23 +42,33 @@ def check_layout(
     compile: Callable[[Layout[Any], Filter], Any] | None = None,
     fetch: Callable[[Any], Iterable[Mapping[str, Any]]] | None = None,
     overwrite: Callable[[Any, Stored], object] | None = None,
+    update: Callable[[Any, int, dict[str, Any]], object] | None = None,
+    extend: Callable[[Any, Layout[Any]], object] | None = None,
     whole: Callable[[Use], bool] = lambda use: False,
     limits: Sequence[Limit] = (),
+    format: Literal[1, 2] = 2,
     seed: int = 0,
     trees: int = 300,
     only: Callable[[str], bool] | None = None,
     quick: bool = False,
     largest: bool = True,
 ) -> LayoutReport:
-    """Run every filter of the suite through `Layout(model, store, **options)` and `split`, and compare the rows.
+    """Run every filter of the suite through `layout_for(model, store, **options)` and `split`, and compare the rows.
 
     Each dataset gets a model. `load(layout, stored)` prepares the store from `layout.setup()`, writes the encoded
     documents, and returns a handle. `query(handle, compiled)` returns the positions of those that pass.
-    `compile(layout, f)` takes the place of `layout.compile(f)`, for a framework.
+    `compile(layout, f)` takes the place of `layout.compile(f)`, for a framework. Each further call adds checks:
 
-    `fetch(handle)` reads the stored dicts back in order, to check `decode`. `overwrite(handle, stored)` writes other
-    documents over them with the store's upsert, and the filters then run again. A filter on ordinary values must be
-    answered with no `split` if `whole` picks each `Use` in it. The other keywords are those of `check_store`.
+    | Keyword | Does | Checks |
+    |---|---|---|
+    | `fetch(handle)` | Reads the stored dicts back in order | `decode` and `load` |
+    | `overwrite(handle, stored)` | Upserts these documents over the first ones | Every filter again |
+    | `update(handle, position, keys)` | Sets top-level keys of one document | `patch`. It needs `fetch` |
+    | `extend(handle, layout)` | Adds what is new in `layout.setup()`, if anything | Two versions of a model in one \
+collection, and the migration from format 1. It needs `fetch` and `overwrite` |
+
+    A filter on ordinary values must be answered with no `split` if `whole` picks each `Use` in it. `format=1` checks
+    what `Layout(...)` writes. The other keywords are those of `check_store`.
 
     >>> from wherein import matches
     >>> from wherein.testing import check_layout
@@ -68,43 +78,24 @@ def check_layout(
     >>> check_layout("sqlite", lambda layout, stored: stored, query, compile=rewrite, only=days).failures
     []
     """
-    engine = _Engine(store, options or {}, load, query, compile, fetch, overwrite, whole, limits)
-    report = LayoutReport()
-    met: set[Limit] = set()
+    calls: dict[str, Any] = {"fetch": fetch, "overwrite": overwrite, "update": update, "extend": extend}
+    calls |= {"load": load, "query": query, "compile": compile}
+    engine = Engine(store=store, format=format, options=options or {}, whole=whole, limits=limits, **calls)
     further = [with_required_fields(seed, quick), *layout_datasets()]
     for dataset in (*datasets(seed, trees, None, quick=quick, largest=largest), *further):
         if only is None or only(dataset.name):
-            run = _Run(modelled(dataset), engine, report, met)
+            run = _Run(modelled(dataset), engine)
             run.check()
             if dataset.name == "unused fields":
                 run.check_stale()
+    if format == 2:
+        check_histories(engine, seed, quick, only)
+    report = engine.report
     if only is None and not quick:
-        report.failures += [f"Declared, but never met: {limit.what}" for limit in limits if limit not in met]
+        report.failures += [f"Declared, but never met: {limit.what}" for limit in limits if limit not in engine.met]
     if not report.whole:
         report.failures.append("No filter was answered whole.")
     return report
-
-
-@attrs.frozen
-class _Engine:
-    store: str
-    options: Mapping[str, Any]
-    load: Callable[[Layout[Any], Stored], Any]
-    query: Callable[[Any, Any], Iterable[int]]
-    compile: Callable[[Layout[Any], Filter], Any] | None
-    fetch: Callable[[Any], Iterable[Mapping[str, Any]]] | None
-    overwrite: Callable[[Any, Stored], object] | None
-    whole: Callable[[Use], bool]
-    limits: Sequence[Limit]
-
-
-@attrs.frozen
-class _Plan:
-    """How one filter is answered: a query, and a test in memory unless the query is all of it."""
-
-    case: Case
-    compiled: Any
-    rest: Filter | None
 
 
 @attrs.frozen(slots=False)
@@ -112,9 +103,7 @@ class _Run:
     """One store on one dataset."""
 
     data: Modelled
-    engine: _Engine
-    report: LayoutReport
-    met: set[Limit]
+    engine: Engine
 
     @cached_property
     def excuses(self) -> Excuses:
@@ -122,56 +111,53 @@ class _Run:
 
     @cached_property
     def layout(self) -> Layout[Any]:
-        return Layout(self.data.model, self.engine.store, **self.data.options, **self.engine.options)
-
-    def compile(self, f: Filter) -> Any:
-        return self.engine.compile(self.layout, f) if self.engine.compile else self.layout.compile(f)
+        return self.engine.layout(self.data.model, **self.data.options)
 
     def check(self) -> None:
-        dataset = self.data.dataset
+        dataset, engine = self.data.dataset, self.engine
         if limits := self.excuses.for_not_storing():
-            self.met.update(limits)
-            self.report.skipped += len(dataset.filters)
+            engine.met.update(limits)
+            engine.report.skipped += len(dataset.filters)
             return
         order = list(range(len(dataset.documents)))
         try:
-            handle = self.engine.load(self.layout, self._encoded(order))
-            decoded = self._decoded(handle, order, "")
+            handle = engine.load(self.layout, self._encoded(order))
+            snapshot = Snapshot(engine, handle, self._decoded(handle, order, ""))
         except Exception as error:
-            self.report.failures.append(failed_load(dataset.name, error))
+            engine.report.failures.append(failed_load(dataset.name, error))
             return
-        plans = [plan for case in dataset._cases if (plan := self._plan(case))]
-        for plan in plans:
-            if self._is_right(plan, handle, decoded, order, ""):
-                self.report.whole += plan.rest is None
-                self.report.split += plan.rest is not None
-        if self.engine.overwrite and dataset.name in _OVERWRITTEN:
+
+        def rows(query: Query) -> list[int]:
+            return [order[position] for position in snapshot.positions(query)]
+
+        queries = [(case, query) for case in dataset._cases if (query := self._query(case))]
+        for case, query in queries:
+            if engine.is_right(case, partial(rows, query), self.excuses, ""):
+                engine.count(query)
+        if engine.overwrite and dataset.name in _OVERWRITTEN:
             order = [*order[1:], order[0]]
             try:
-                self.engine.overwrite(handle, self._encoded(order))
-                decoded = self._decoded(handle, order, " (overwritten)")
+                engine.overwrite(handle, self._encoded(order))
+                snapshot = Snapshot(engine, handle, self._decoded(handle, order, " (overwritten)"))
             except Exception as error:
-                self.report.failures.append(failed_load(f"{dataset.name}: overwritten", error))
+                engine.report.failures.append(failed_load(f"{dataset.name}: overwritten", error))
                 return
-            for plan in plans:
-                self._is_right(plan, handle, decoded, order, " (overwritten)")
+            for case, query in queries[:: 1 if len(queries) < _MANY_FILTERS else 3]:
+                engine.is_right(case, partial(rows, query), self.excuses, " (overwritten)")
 
     def check_stale(self) -> None:
         """`stale` finds the documents without a stamp, also where none has one, as before a first migration."""
-        stale, rows = self.layout.stale, list(range(len(self.data.dataset.documents)))
+        rows = list(range(len(self.data.dataset.documents)))
         for unstamped in (rows, rows[1:], []):
             stored = self._encoded(rows)
             for row in unstamped:
                 del stored[row][STAMP]
             try:
                 handle = self.engine.load(self.layout, stored)
-                found = [sorted(self.engine.query(handle, self.compile(f))) for f in (stale, ~stale)]
             except Exception as error:
-                self.report.failures.append(f"[stale] the engine raised {error_text(error)}")
+                self.engine.report.failures.append(failed_load("stale", error))
                 return
-            if found != [unstamped, [row for row in rows if row not in unstamped]]:
-                self.report.wrong += 1
-                self.report.failures.append(f"[stale] wrong rows: {unstamped} have no stamp, and it gave {found}")
+            self.engine.check_stale(self.layout, handle, unstamped, len(rows), "stale")
 
     def _encoded(self, order: list[int]) -> Stored:
         """What the store should hold. `order` gives the number of the document at each position."""
@@ -184,72 +170,18 @@ class _Run:
         limits = [limit for limit in self.engine.limits if limit._names(dataset.name)]
         for number, found in zip(order, decoded, strict=True):
             written = dataset.documents[number]
-            if _is_same(found, written, digits=17):
+            if is_same(found, written):
                 continue
-            if limits and _is_same(found, written, digits=15):
-                self.met.update(limits)
+            if limits and is_same(found, written, digits=15):
+                self.engine.met.update(limits)
             else:
                 problem = f"decode gave {shorten(repr(found), 400)} for {shorten(repr(written), 400)}"
-                self.report.failures.append(f"[{shorten(dataset.name)}] document {quote(number)}{remark}: {problem}")
+                where = f"[{shorten(dataset.name)}] document {quote(number)}{remark}"
+                self.engine.report.failures.append(f"{where}: {problem}")
         return decoded
 
-    def _plan(self, case: Case) -> _Plan | None:
-        try:
-            pushed, rest = split(case.filter, self.compile)
-            plan = _Plan(case, self.compile(pushed), None if rest == EVERYTHING else rest)
-        except Exception as error:
-            if isinstance(error, FieldError) and any(map(self.data.mismatches, case.uses)):
-                self.report.mismatched += 1
-            else:
-                self.report.failures.append(failure(case, f"compile raised {error_text(error)}"))
-            return None
-        if plan.rest is not None and self._must_be_whole(case):
-            self.report.failures.append(failure(case, f"not answered whole: {_refusal(self.compile, case.filter)}"))
-        return plan
-
-    def _must_be_whole(self, case: Case) -> bool:
+    def _query(self, case: Case) -> Query | None:
         is_ordinary = self.data.dataset.name.partition(":")[0] in _ORDINARY
-        return is_ordinary and all(self.engine.whole(use) and not self.data.mismatches(use) for use in case.typed.uses)
-
-    def _is_right(self, plan: _Plan, handle: Any, decoded: list[Any], order: list[int], remark: str) -> bool:
-        case = plan.case
-        try:
-            positions = list(self.engine.query(handle, plan.compiled))
-            if plan.rest is not None:
-                passes = predicate(plan.rest)
-                positions = [position for position in positions if passes(decoded[position])]
-            rows = sorted(order[position] for position in positions)
-        except Exception as error:
-            if not self._is_limited(self.excuses.for_error(case, error)):
-                self.report.failures.append(failure(case, f"the engine raised {error_text(error)}", remark))
-            return False
-        if rows != case.rows and not self._is_limited(self.excuses.for_rows(case, rows)):
-            self.report.wrong += 1
-            self.report.failures.append(failure(case, wrong_rows(rows, self.excuses.expected(case)), remark))
-        return rows == case.rows
-
-    def _is_limited(self, limits: list[Limit]) -> bool:
-        self.met.update(limits)
-        self.report.limited += bool(limits)
-        return bool(limits)
-
-
-def _refusal(compile: Callable[[Filter], Any], f: Filter) -> str:
-    try:
-        compile(f)
-    except Exception as error:
-        return str(error)
-    return "it compiles, and yet split left a rest"
-
-
-def _is_same(found: Any, written: Any, digits: int) -> bool:
-    """Equal as JSON, but null may stand for missing, and an instant may be spelled in another way."""
-    if isinstance(found, dict) and isinstance(written, dict):
-        return all(_is_same(found.get(key), written.get(key), digits) for key in {*found, *written})
-    if isinstance(found, list) and isinstance(written, list):
-        return len(found) == len(written) and all(_is_same(a, b, digits) for a, b in zip(found, written, strict=True))
-    if isinstance(found, str) and isinstance(written, str) and read_instant(written) is not None:
-        return read_instant(found) == read_instant(written)
-    if isinstance(found, float) and isinstance(written, float):
-        return found == written or f"{found:.{digits}g}" == f"{written:.{digits}g}"
-    return bool(found == written) and isinstance(found, bool) == isinstance(written, bool)
+        mismatched = any(map(self.data.mismatches, case.uses))
+        whole = is_ordinary and not mismatched and all(map(self.engine.whole, case.typed.uses))
+        return self.engine.prepare(self.layout, case, must_be_whole=whole, mismatched=mismatched)

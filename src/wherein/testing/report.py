@@ -50,6 +50,10 @@ class LayoutReport:
     """Filters that do not fit their field's kind, and that the check against the model rejected."""
     skipped: int = 0
     """The filters of datasets that the engine is declared unable to store."""
+    patched: int = 0
+    """The patches that were applied through `update`."""
+    unpatchable: set[str] = attrs.field(factory=set, repr=False)
+    """The names of the fields that `patch` refused."""
     failures: list[str] = attrs.field(factory=list, repr=False)
     """Wrong rows, errors, documents that do not decode, and filters that were split against the declaration."""
 

@@ -5,6 +5,7 @@ import org.opensearch.common.settings.Settings;
 import org.opensearch.env.Environment;
 import org.opensearch.node.InternalSettingsPreparer;
 import org.opensearch.node.Node;
+import org.opensearch.painless.PainlessPlugin;
 import org.opensearch.transport.Netty4Plugin;
 
 /** Runs one OpenSearch node in a folder, with HTTP on a loopback port, until standard input closes. */
@@ -21,7 +22,7 @@ public class Launcher {
                     .build();
             Environment environment = InternalSettingsPreparer.prepareEnvironment(settings, Map.of(), null, () -> "tests");
             // The constructor that takes plugins from the class path is protected.
-            new Node(environment, List.of(Netty4Plugin.class), true) {}.start();
+            new Node(environment, List.of(Netty4Plugin.class, PainlessPlugin.class), true) {}.start();
             System.out.println("ready");
             System.in.transferTo(OutputStream.nullOutputStream());
         } catch (Throwable failure) {
