@@ -48,6 +48,8 @@ class LangChain(BoundStore):
                 self.client = native.Milvus(store.client, store.collection_name)
             case "Pinecone":
                 self.client = native.Pinecone(store.index)
+            case "MongoDB Atlas":
+                self.client = native.MongoDB(store.collection)
             case "Elasticsearch":
                 self.client = native.SearchEngine(backends.start("elasticsearch"), store._store.index, "metadata")
 

@@ -53,6 +53,8 @@ def through_a_layout(compile, write, search, fetch, store):
     empty = write([])
 
     def load(layout, stored):
+        if store == "mongodb":
+            return write(stored, paths={entry["path"] for entry in layout.setup(vector_search=True)})
         return write(stored, mappings=layout.setup()["mappings"]) if store == "elasticsearch" else write(stored)
 
     return LayoutAdapter(

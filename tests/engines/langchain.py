@@ -33,6 +33,7 @@ LAYOUT_OF = {
     "Milvus": "milvus",
     "Pinecone": "pinecone",
     "Elasticsearch": "elasticsearch",
+    "MongoDB Atlas": "mongodb",
 }
 
 
@@ -171,6 +172,16 @@ def _elasticsearch(backends, name, mappings=None, **options):
     return store
 
 
+def _atlas(backends, name, paths=None):
+    from langchain_mongodb import MongoDBAtlasVectorSearch
+
+    from tests.engines.atlas_collection import AtlasCollection
+
+    collection = AtlasCollection(backends.start("mongodb").database, name)
+    collection.paths = paths
+    return MongoDBAtlasVectorSearch(collection, ByPosition())
+
+
 _OPENERS = {
     "InMemoryVectorStore": lambda backends, name: InMemoryVectorStore(ByPosition()),
     "FAISS": _faiss,
@@ -181,4 +192,5 @@ _OPENERS = {
     "Milvus": _milvus,
     "Pinecone": _pinecone,
     "Elasticsearch": _elasticsearch,
+    "MongoDB Atlas": _atlas,
 }

@@ -95,6 +95,23 @@ class Pinecone:
         self.records.delete(filter=compiled)
 
 
+class MongoDB:
+    def __init__(self, collection):
+        self.collection = collection
+
+    def prepare(self, layout):
+        self.collection.paths = {entry["path"] for entry in layout.setup()}
+
+    def count(self, compiled):
+        return self.collection.count_documents(compiled)
+
+    def update(self, compiled, keys):
+        self.collection.update_many(compiled, {"$set": keys})
+
+    def delete(self, compiled):
+        self.collection.delete_many(compiled)
+
+
 class SearchEngine:
     """The test nodes have neither scripts nor `_delete_by_query`, so this reads and writes each document."""
 

@@ -163,7 +163,10 @@ def test_a_key_that_qdrants_store_adds_to_a_hit_is_never_sent(opened):
         split(unseen, langchain.layout_for(Product, store, extra="keep"))
 
 
-@pytest.mark.parametrize(("name", "key"), [("Qdrant", "_collection_name"), ("Pinecone", "text"), ("Milvus", "pk")])
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [("Qdrant", "_collection_name"), ("Pinecone", "text"), ("Milvus", "pk"), ("MongoDB Atlas", "score")],
+)
 def test_a_model_cannot_have_a_key_of_the_store(opened, name, key):
     with pytest.raises(FilterError, match=key):
         langchain.layout_for(TypedDict("Note", {key: str}), opened(name, []))
@@ -190,6 +193,17 @@ def test_elasticsearch_with_some_keys_mapped(opened):
     for f, message in [(~both, "mapped dynamically"), (F.notes == "a", "analysed text")]:
         with pytest.raises(UnsupportedError, match=message):
             langchain.search_kwargs(f, store)
+
+
+def test_atlas_gets_only_what_a_vector_search_takes(engines):
+    bound = LangChain(engines.start("langchain"), "MongoDB Atlas")
+    metadatas = [{"brand": "oak", "groups": ["hr"]}, {"brand": None}, {}]
+    bound.store.add_texts(["0", "1", "2"], metadatas)
+    filters = [F.brand == None, F.brand.startswith("o"), F.groups.contains_any([]), F.groups.contains("hr")]
+    assert_same_rows(bound.store, metadatas, filters)
+    layout, f = langchain.layout_for(Product, bound.store), P.brand.endswith("k")
+    assert split(f, layout).rest == f
+    assert bound.count(layout, f) == 1
 
 
 def test_sql_on_pgvector_keeps_to_its_collection_and_uses_the_index(engines):

@@ -13,6 +13,7 @@ from tests.capabilities.common import (
     TEXT_ORDER,
 )
 from tests.capabilities.terms import is_
+from tests.engines import Target
 from wherein.testing import Capabilities, Limit, Refusal
 
 NULLS = Limit(
@@ -76,3 +77,5 @@ _ROWS = [
     shared.passed_through("langchain", "Pinecone", "langchain-pinecone 0.2", shared.PINECONE),
 ]
 FRAMEWORKS, FRAMEWORK_LAYOUTS = map(list, zip(*_ROWS, strict=True))
+_ATLAS = "langchain-mongodb 0.12, on MongoDB 8.0.23 with a stand-in for the search index, **never on Atlas**"
+FRAMEWORK_LAYOUTS.append(Target("langchain", "MongoDB Atlas, layout", "langchain", _ATLAS, sampled=True))

@@ -1,7 +1,9 @@
 """A layout for one of Haystack's document stores."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -13,8 +15,10 @@ from wherein.integrations.shared.bound_layout import CollectionLayout
 from wherein.integrations.shared.collection import Collection, SearchIndex
 from wherein.integrations.shared.private_attributes import private_attribute
 from wherein.layouts.layout import Document
-from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import Filter, as_node
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeForm
 
 # The search engines and Neo4j store the keys of `meta` beside these.
 _BESIDE_META = tuple(sorted(ATTRIBUTES))
@@ -86,7 +90,7 @@ def _own_body(store: Any, name: str) -> dict[str, Any]:
     return {"mappings": mappings | {"properties": properties}} | ({"settings": settings} if settings else {})
 
 
-def layout_for(model: ModelType[Document], document_store: DocumentStore, **options: Any) -> BoundLayout[Document]:
+def layout_for(model: TypeForm[Document], document_store: DocumentStore, **options: Any) -> BoundLayout[Document]:
     """A layout of each `meta` in `document_store`.
 
     `options` are those of `wherein.layout_for`. Its `compile` and `setup` suit the engine's own client, for a count, a

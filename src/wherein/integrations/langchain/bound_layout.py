@@ -1,5 +1,7 @@
 """A layout for one of LangChain's vector stores."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 from wherein.integrations.langchain.searching import STORES, search_kwargs
@@ -7,11 +9,11 @@ from wherein.integrations.shared.bound_layout import CollectionLayout
 from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.store_classes import recognise
 from wherein.layouts.layout import Document
-from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import Filter
 
 if TYPE_CHECKING:
     from langchain_core.vectorstores import VectorStore
+    from typing_extensions import TypeForm
 
 
 class BoundLayout(CollectionLayout[Document]):
@@ -41,7 +43,7 @@ class BoundLayout(CollectionLayout[Document]):
         return recognise(framework_store, STORES).collection(framework_store)
 
 
-def layout_for(model: ModelType[Document], vector_store: "VectorStore", **options: Any) -> BoundLayout[Document]:
+def layout_for(model: TypeForm[Document], vector_store: VectorStore, **options: Any) -> BoundLayout[Document]:
     """A layout of the metadata in `vector_store`.
 
     `options` are those of `wherein.layout_for`. Its `compile` and `setup` suit the engine's own client, for a count, a

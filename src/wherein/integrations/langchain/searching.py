@@ -4,7 +4,7 @@ import warnings
 from typing import Any
 
 from wherein.compiler.lowering import Dates
-from wherein.integrations.langchain import elasticsearch, faiss, milvus, pgvector, pgvector_store
+from wherein.integrations.langchain import elasticsearch, faiss, milvus, mongodb_atlas, pgvector, pgvector_store
 from wherein.integrations.shared import elasticsearch_index
 from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.extras import needs_extra
@@ -98,6 +98,9 @@ STORES = {
     ("langchain_elasticsearch", "ElasticsearchStore"): _ELASTICSEARCH,
     ("langchain_elasticsearch", "AsyncElasticsearchStore"): _ELASTICSEARCH,
     ("langchain_milvus", "Milvus"): KnownStore(milvus.kwargs_for, milvus.collection_of),
+    ("langchain_mongodb", "MongoDBAtlasVectorSearch"): KnownStore(
+        mongodb_atlas.kwargs_for, mongodb_atlas.collection_of
+    ),
     ("langchain_pinecone", "PineconeVectorStore"): KnownStore(_native, _pinecone_index),
     ("langchain_qdrant", "QdrantVectorStore"): KnownStore(_qdrant, _qdrant_collection),
     ("langchain_postgres", "PGVector"): KnownStore(_pgvector, pgvector.collection_of),

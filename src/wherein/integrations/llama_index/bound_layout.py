@@ -1,7 +1,9 @@
 """A layout for one of LlamaIndex's vector stores."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
-from typing import Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from wherein.errors import UnsupportedError
 from wherein.integrations.llama_index.framework import BaseNode, BasePydanticVectorStore
@@ -11,8 +13,10 @@ from wherein.integrations.shared.bound_layout import CollectionLayout
 from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.store_classes import recognise
 from wherein.layouts.layout import Document
-from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import Filter
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeForm
 
 _Node = TypeVar("_Node", bound=BaseNode)
 
@@ -75,7 +79,7 @@ class BoundLayout(CollectionLayout[Document]):
 
 
 def layout_for(
-    model: ModelType[Document], vector_store: BasePydanticVectorStore, **options: Any
+    model: TypeForm[Document], vector_store: BasePydanticVectorStore, **options: Any
 ) -> BoundLayout[Document]:
     """A layout of the metadata in `vector_store`.
 

@@ -1,8 +1,10 @@
 """What the frameworks' `layout_for` share: a layout that knows the collection behind a framework's store."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wherein.errors import FieldError, FilterError, quote
 from wherein.integrations.shared.collection import Collection
@@ -10,10 +12,12 @@ from wherein.integrations.shared.layouts import beside_the_id, on_metadata
 from wherein.layouts.layout import Document, Layout
 from wherein.memory.predicates import predicate
 from wherein.stores.names import store_of
-from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import Filter, as_node
 from wherein.tree.paths import to_path
 from wherein.tree.rewrites import leaves
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeForm
 
 # Its documents stay nested and keep their nulls, so they read well in a prompt.
 _LAYOUT_IN_MEMORY = "qdrant"
@@ -22,7 +26,7 @@ _LAYOUT_IN_MEMORY = "qdrant"
 class CollectionLayout(Layout[Document]):
     """A subclass finds the collection, and adds its framework's call."""
 
-    def __init__(self, model: ModelType[Document], framework_store: Any, /, **options: Any) -> None:
+    def __init__(self, model: TypeForm[Document], framework_store: Any, /, **options: Any) -> None:
         self._framework_store, self._given_options = framework_store, options
         self._collection = collection = self._collection_of(framework_store)
         collection.require_room_for_a_layout()
