@@ -14,5 +14,6 @@ def documents(store: InMemoryDocumentStore, stored: dict[str, Any]) -> Layout[Do
     pushed, _ = split(from_text("meta.age > 1", model=Doc), docs)
     assert_type([docs.load(found.meta) for found in store.filter_documents(docs.filters(pushed))], list[Doc])
     assert_type(haystack.layout_for(Pdf | Mail, store).load(stored), Pdf | Mail)
-    docs.filters(from_text("pages > 1", model=Pdf))  # flagged
+    of_a_pdf = from_text("pages > 1", model=Pdf)
+    docs.filters(of_a_pdf)  # flagged
     return docs

@@ -11,7 +11,7 @@ from wherein.integrations.shared.layouts import has_field, on_metadata, on_metad
 from wherein.integrations.shared.store_classes import recognise
 from wherein.integrations.shared.translation import ANOTHER_NAME, require_dates, with_paths
 from wherein.layouts.layout import Layout
-from wherein.stores import names
+from wherein.stores import by_name
 from wherein.tree.nodes import EVERYTHING, Filter, as_node
 from wherein.tree.rewrites import leaves
 
@@ -45,7 +45,7 @@ class Search(NamedTuple):
         assert collection.store is not None, "A store in memory has no language."
         if (root := collection.root) is not None:
             f = with_paths(f, lambda path: (root, *path))
-        return names.compile(f, collection.store, dates=dates, **options)
+        return by_name.compile(f, collection.store, dates=dates, **options)
 
 
 class KnownStore(NamedTuple):
