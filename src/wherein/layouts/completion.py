@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Any, TypeAlias
 
 from wherein.layouts.slots.context import ABSENT
+from wherein.schema.function_source import Source
 from wherein.schema.loading import member_picker
 from wherein.schema.models import NO_DEFAULT, Model, ModelField
 from wherein.schema.types import List, Map, Scalar, Struct, Type, Union
@@ -49,28 +50,32 @@ class Completions:
     def _struct(self, model: Model) -> Complete:
         if model in self._structs:
             return self._structs[model]
-        fields: list[tuple[str, Complete | None, Any, Any]] = []
-        names = model.by_stored_name.keys()
+        # A field may lead back to this model, and then calls the function that is listed by the time it runs.
+        self._structs[model] = lambda values: self._structs[model](values)
+        source = Source("complete_fields", "values")
+        with source.block(f"if type(values) is not dict and not isinstance(values, {source.constant(Mapping)})"):
+            source.line("return values")
+        source.line("completed = {}")
+        for name, field in model.by_stored_name.items():
+            self._add_field(source, source.constant(name), field)
+        names = source.constant(frozenset(model.by_stored_name))
+        with source.block(f"if not {names}.issuperset(values)"):
+            source.line(f"completed |= {source.call(_undeclared, 'values', names)}")
+        source.line("return completed")
+        self._structs[model] = source.function()
+        return self._structs[model]
 
-        def complete(values: Any) -> Any:
-            if type(values) is not dict and not isinstance(values, Mapping):
-                return values
-            completed = {}
-            for name, complete_field, for_null, for_missing in fields:
-                value = values.get(name)
-                if value is None:
-                    value = for_null if name in values else for_missing
-                    if value is ABSENT:
-                        continue
-                completed[name] = value if complete_field is None or value is None else complete_field(value)
-            if not values.keys() <= names:
-                completed |= {name: _copied(value) for name, value in values.items() if name not in names}
-            return completed
-
-        # It is listed before its fields are, which may lead back to it.
-        self._structs[model] = complete
-        fields += [(name, self.of(field.type), *self._blanks(field)) for name, field in model.by_stored_name.items()]
-        return complete
+    def _add_field(self, source: Source, key: str, field: ModelField) -> None:
+        complete, (for_null, for_missing) = self.of(field.type), map(source.constant, self._blanks(field))
+        completed = "value" if complete is None else source.call(complete, "value")
+        if (kind := field.type.stored.kind) in _NUMBERS:
+            completed = f"value if type(value) is {kind} else {completed}"
+        source.line(f"value = values.get({key})")
+        with source.block("if value is not None"):
+            source.line(f"completed[{key}] = {completed}")
+        blank = f"{for_null} if {key} in values else {for_missing}"
+        with source.block(f"elif (value := {blank}) is not {source.constant(ABSENT)}"):
+            source.line(f"completed[{key}] = None if value is None else {completed}")
 
     def _blanks(self, field: ModelField) -> tuple[Any, Any]:
         """What a stored null reads as, and what a missing key does."""
@@ -82,6 +87,10 @@ class Completions:
             return for_null, default
         # In format 1, the caller gives a new field its default.
         return for_null, ABSENT if field.defaults_to_a_value and not self._fills_defaults else for_null
+
+
+def _undeclared(values: Mapping[str, Any], names: Container[str]) -> dict[str, Any]:
+    return {name: _copied(value) for name, value in values.items() if name not in names}
 
 
 def _each_element(complete: Complete | None) -> Complete:

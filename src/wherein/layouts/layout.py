@@ -208,7 +208,7 @@ class Layout(Generic[Document]):
 
     def load(self, stored: Stored) -> Document:
         """An instance of the model, from the stored dict or its JSON text. Keys that it lacks are passed over."""
-        instance: Document = self._load(self.decode(stored))
+        instance: Document = self._load(self._decoder.decode(stored))
         return instance
 
     @cached_property

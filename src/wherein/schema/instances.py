@@ -48,7 +48,20 @@ def _pydantic_maker(cls: Any) -> Maker:
     set_given, set_extras, set_private = (
         slots[f"__pydantic_{name}__"].__set__ for name in ("fields_set", "extra", "private")
     )
-    count, new = len(fields), _blank if is_table else object.__new__
+    names, count, new = set(fields), len(fields), _blank if is_table else object.__new__
+
+    set_dict = slots["__dict__"].__set__
+
+    def make_whole(values: Values, extras: Values | None) -> Any:
+        """The usual case, in which no default or hook is needed. The instance takes `values` over."""
+        if extras or len(values) != count:
+            return make(values, extras)
+        instance = new(cls)
+        set_dict(instance, values)
+        set_given(instance, names.copy())
+        set_extras(instance, extras)
+        set_private(instance, None)
+        return instance
 
     def make(values: Values, extras: Values | None) -> Any:
         instance = new(cls)
@@ -61,7 +74,7 @@ def _pydantic_maker(cls: Any) -> Maker:
             instance.__dict__.update(values)
         return instance
 
-    return make
+    return make if hooks or is_table else make_whole
 
 
 def _with_pydantic_defaults(values: Values, fields: dict[str, Any]) -> Values:

@@ -5,20 +5,18 @@ from collections import abc, defaultdict
 from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any
 
 from wherein.errors import FieldError, FilterError, quote, shorten
 from wherein.schema.checks import kind_name
 from wherein.schema.classes import is_named_tuple, is_pydantic
 from wherein.schema.dump import json_value
+from wherein.schema.function_source import Source
 from wherein.schema.instances import maker
 from wherein.schema.models import ModelField
 from wherein.schema.scalar_loaders import JSON_CLASSES, Loader, MisfitError, scalar_loader
 from wherein.schema.types import List, Map, Struct, Type, Union
 from wherein.tree.paths import label
-
-_FieldLoader: TypeAlias = tuple[str, str, type | None, Loader, ModelField]
-"""A field's name and stored name, the class that needs no loading, and its loader."""
 
 _MISSING = object()
 _PERFECT_FIT = (0, False, False)
@@ -98,28 +96,16 @@ def _class_kept(declared: Type) -> type | None:
 def _struct_loader(declared: Struct) -> Loader:
     model = declared.model
     make, allows_extras = maker(model.cls), model.allows_extras
-    # Filled at the first call, since a model may hold itself.
-    steps: list[_FieldLoader] = []
+    # Made at the first call, since a model may hold itself.
+    load_fields: Loader | None = None
 
     def load(document: Any) -> Any:
+        nonlocal load_fields
         if type(document) is not dict and not isinstance(document, Mapping):
             raise MisfitError(declared, document)
-        if not steps:
-            steps[:] = _field_loaders(declared)
-        values = {}
-        try:
-            for name, stored, class_kept, load_field, field in steps:
-                value = document.get(stored, _MISSING)
-                if type(value) is class_kept:
-                    values[name] = value
-                elif value is not None and value is not _MISSING:
-                    value = load_field(value)
-                    if name:
-                        values[name] = value
-                elif _is_null(field, value):
-                    values[name] = None
-        except MisfitError as misfit:
-            raise misfit.under(stored) from misfit.__cause__
+        if load_fields is None:
+            load_fields = _fields_loader(declared)
+        values = load_fields(document)
         extras = {k: v for k, v in document.items() if k not in model.by_stored_name} if allows_extras else None
         try:
             return make(values, extras)
@@ -129,24 +115,40 @@ def _struct_loader(declared: Struct) -> Loader:
     return load
 
 
-def _field_loaders(declared: Struct) -> list[_FieldLoader]:
-    cls: Any = declared.model.cls
-    keeps_enum_values = is_pydantic(cls) and cls.model_config.get("use_enum_values")
-    found = []
-    for field in declared.model.by_name.values():
-        if field.is_computed:
-            continue
-        if field.type.unresolved is not None:
-            raise FieldError(
-                f"Cannot load {cls.__name__}.{field.name}: its annotation {quote(field.type.unresolved)} "
-                "names something that the model's module does not define."
-            )
-        load = _loader(field.type.not_null())
-        # A tag is checked, and is no attribute.
-        name = "" if field.declared.role == "tag" else field.name
-        load = _with_enum_values(load) if keeps_enum_values else load
-        found.append((name, field.stored, _class_kept(field.type), load, field))
-    return found
+def _fields_loader(declared: Struct) -> Loader:
+    """The function from a JSON object to its attributes, by Python name."""
+    source = Source("load_fields", "document")
+    missing = source.constant(_MISSING)
+    source.line("values = {}")
+    with source.block("try"):
+        for field in declared.model.by_name.values():
+            if field.is_computed:
+                continue
+            # A tag is checked, and is no attribute.
+            target = "_" if field.declared.role == "tag" else f"values[{source.constant(field.name)}]"
+            source.line(f"key = {source.constant(field.stored)}")
+            source.line(f"value = document.get(key, {missing})")
+            with source.block(f"if type(value) is {source.constant(_class_kept(field.type))}"):
+                source.line(f"{target} = value")
+            with source.block(f"elif value is not None and value is not {missing}"):
+                source.line(f"{target} = {source.call(_field_loader(declared.model.cls, field), 'value')}")
+            is_null = source.call(_is_null, source.constant(field), "value")
+            with source.block(f"elif value is None or {is_null}" if field.type.optional else f"elif {is_null}"):
+                source.line(f"{target} = None")
+    with source.block(f"except {source.constant(MisfitError)} as misfit"):
+        source.line("raise misfit.under(key) from misfit.__cause__")
+    source.line("return values")
+    return source.function()
+
+
+def _field_loader(cls: Any, field: ModelField) -> Loader:
+    if field.type.unresolved is not None:
+        raise FieldError(
+            f"Cannot load {cls.__name__}.{field.name}: its annotation {quote(field.type.unresolved)} "
+            "names something that the model's module does not define."
+        )
+    load = _loader(field.type.not_null())
+    return _with_enum_values(load) if is_pydantic(cls) and cls.model_config.get("use_enum_values") else load
 
 
 def _with_enum_values(load: Loader) -> Loader:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from enum import Enum
-from typing import Any, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import attrs
 
@@ -34,12 +33,17 @@ _STANDALONE_TAGS = ("set", "len", COLUMN, "gap", "json", "has", ENTRIES)
 _RESERVED_IN_FORMAT_1 = ("set", "len", COLUMN, "gap", "us", "fold", "key")
 
 
-class Writer(Enum):
-    """What wrote a stored document, by its stamp."""
+class Writer:
+    """What wrote a stored document, by its stamp. It is no `Enum`, whose members Python 3.11 looks up slowly."""
 
-    THIS_LAYOUT = "this layout, or one that previous= names"
-    OTHER_LAYOUT = "another layout of this format"
-    NO_LAYOUT = "no layout"
+    THIS_LAYOUT: ClassVar[Writer]
+    """This layout, or one that `previous=` names."""
+    OTHER_LAYOUT: ClassVar[Writer]
+    """Another layout of this format."""
+    NO_LAYOUT: ClassVar[Writer]
+
+
+Writer.THIS_LAYOUT, Writer.OTHER_LAYOUT, Writer.NO_LAYOUT = Writer(), Writer(), Writer()
 
 
 @attrs.frozen(kw_only=True)

@@ -42,6 +42,11 @@ class Extras:
     def can_be_written(self) -> bool:
         return self.keeps or bool(self._foreign)
 
+    @property
+    def can_be_read(self) -> bool:
+        """Whether this layout's own documents can have undeclared keys to give."""
+        return self.keeps or (self._context.format == 1 and self._store.null_as is None)
+
     def write(self, extras: dict[str, Any], holder: dict[Any, Any]) -> None:
         holder.update({name: extras.pop(name) for name in self._foreign if name in extras})
         if self.text is not None:
@@ -89,9 +94,8 @@ class Extras:
         """Add the undeclared keys. In a document of this layout's, a closed model's are no part of the document."""
         if self.text is not None and (found := self.text.read(holder)) is not ABSENT:
             into |= {name: value for name, value in found.items() if name not in into}
-        context, store = self._context, self._store
-        gives_others = self.keeps or (context.format == 1 and store.null_as is None)
-        if not self._owns_dict or (writer is Writer.THIS_LAYOUT and not gives_others):
+        context = self._context
+        if not self._owns_dict or (writer is Writer.THIS_LAYOUT and not self.can_be_read):
             return
         for key, value in holder.items():
             if key in self.taken or key in self._ignored:

@@ -84,7 +84,7 @@ class ObjectSlot(SlotWithFields):
 
     def read(self, holder: Holder, writer: Writer) -> Any:
         value = super().read(holder, writer)
-        return self.fields.read(value, writer) if self.held and isinstance(value, Mapping) else value
+        return self.fields.read(value, writer) if self.held and isinstance(value, (dict, Mapping)) else value
 
     def test(self, leaf: FilterLeaf, negated: bool) -> Filter:
         if len(leaf.path) > self.depth:

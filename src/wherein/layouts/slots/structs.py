@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 from wherein.compiler.negations import FilterLeaf
@@ -21,7 +22,6 @@ class StructFields:
     def __init__(self, slots: Mapping[str, Slot], extras: Extras) -> None:
         self.slots = slots
         self.extras = extras
-        self._readers = [(name, slot.key, slot.plain_class, slot.text_key, slot.read) for name, slot in slots.items()]
 
     def step(self) -> Step:
         """The step that writes a checked object's keys into a holder."""
@@ -47,14 +47,24 @@ class StructFields:
             self.extras.text.clear(holder)
 
     def read(self, holder: Holder, writer: Writer) -> dict[str, Any]:
-        values = {}
-        for name, key, plain_class, text_key, read in self._readers:
-            value = holder.get(key)
-            is_plain = type(value) is plain_class and value and text_key not in holder
-            if is_plain or (value := read(holder, writer)) is not ABSENT:
-                values[name] = value
-        self.extras.read(holder, writer, values)
-        return values
+        return self._read(holder, writer)
+
+    @cached_property
+    def _read(self) -> Callable[[Holder, Writer], dict[str, Any]]:
+        code = Source("read_fields", "holder", "writer")
+        code.line("values = {}")
+        for name, slot in self.slots.items():
+            is_found = f"(value := {code.call(slot.read, 'holder', 'writer')}) is not {code.constant(ABSENT)}"
+            if slot.plain_class is not None:
+                is_plain = f"type(value := holder.get({slot.key!r})) is {code.constant(slot.plain_class)} and value"
+                has_no_text = "" if slot.text_key is None else f" and {slot.text_key!r} not in holder"
+                is_found = f"({is_plain}{has_no_text}) or {is_found}"
+            with code.block(f"if {is_found}"):
+                code.line(f"values[{name!r}] = value")
+        with code.block(f"if {self.extras.can_be_read} or writer is not {code.constant(Writer.THIS_LAYOUT)}"):
+            code.line(code.call(self.extras.read, "holder", "writer", "values"))
+        code.line("return values")
+        return code.function()
 
     def rewrite(self, name: str, leaf: FilterLeaf, negated: bool) -> Filter:
         """A test on the field `name`, or below it."""
