@@ -36,7 +36,7 @@ class FilterError(ValueError):
         return str(self).removesuffix(f" {self._advice}") if self._advice else str(self)
 
     def _reworded(self, prefix: str = "", cls: "type[FilterError] | None" = None) -> "FilterError":
-        """A copy that is led by `prefix`, or is of another class."""
+        """A copy with `prefix` before its message, or of another class."""
         error = (cls or type(self))(prefix + self.for_client, advice=self._advice)
         error.place, error.field = self.place, self.field
         return error
@@ -48,7 +48,7 @@ class FilterError(ValueError):
         return self
 
     def _inside(self, path: tuple[str, ...]) -> Self:
-        """This error, with its `field` seen from outside an `any` on `path`."""
+        """This error, with the list's `path` put in front of its `field`."""
         self.field = ".".join(path if self.field is None else (*path, self.field))
         return self
 

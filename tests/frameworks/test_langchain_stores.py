@@ -69,7 +69,7 @@ def test_a_layout_must_fit_the_store(opened):
 @pytest.mark.parametrize("name", ["Chroma", "PGVector", "PGVectorStore"])
 def test_dates_without_a_layout(opened, name):
     store, f = opened(name, [{"day": "2024-01-01"}, {"day": "2024-01-02"}]), F.day == date(2024, 1, 2)
-    with pytest.raises(UnsupportedError, match=r"Layout.*dates='text'"):
+    with pytest.raises(UnsupportedError, match=r"layout_for.*dates='text'"):
         langchain.search_kwargs(f, store)
     assert search(store, langchain.search_kwargs(f, store, dates="text")) == [1]
 

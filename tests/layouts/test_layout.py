@@ -301,7 +301,7 @@ def test_a_text_test_is_answered_or_its_refusal_names_the_options_that_answer_it
         Layout(Product, store).compile(f)
     except UnsupportedError as error:
         refusal = str(error)
-    assert "through a Layout" not in refusal
+    assert "through layout_for" not in refusal
     options = dict.fromkeys(re.findall(r"(\w+)=", refusal), ("title", "tags"))
     is_answered = split(f, Layout(Product, store, **options)).rest == EVERYTHING
     assert is_answered or (not options and isinstance(f, AnyElement))

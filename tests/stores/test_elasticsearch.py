@@ -65,7 +65,7 @@ def test_the_longest_term_runs(server):
 @pytest.mark.parametrize(
     ("f", "message"),
     [
-        (F.s.in_(["a", "é" * 16_384]), "32,766 bytes.*Layout"),
+        (F.s.in_(["a", "é" * 16_384]), "32,766 bytes.*layout_for"),
         (F["_id"] == "", "empty _id"),
         *[(F[name] == 1, "its own metadata") for name in ("_doc_count", "_data_stream_timestamp", "_ignored_source")],
     ],

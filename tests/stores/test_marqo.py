@@ -43,7 +43,7 @@ def test_the_documented_forms_of_escapes_ranges_and_logic(f, written):
     ],
 )
 def test_refusals_say_why_and_name_a_layout(f, said):
-    with pytest.raises(UnsupportedError, match=f"^Marqo cannot .*{re.escape(said)}.*Layout"):
+    with pytest.raises(UnsupportedError, match=f"^Marqo cannot .*{re.escape(said)}.*layout_for"):
         marqo.compile(f)
 
 

@@ -60,10 +60,10 @@ def test_a_key_is_quoted_without_escapes_which_the_server_would_keep():
         (F.meta["a][b"] == 1, "name a key with"),
         (F.s == "\U00020bb7", r"Han character past U\+FFFF"),
         (F.meta["\U00020bb7"] == 1, r"Han character past U\+FFFF"),
-        (F.meta.tags.length() > 1, "count the elements of a list inside JSON.*Layout"),
-        (F.s.ignore_case() == "a", "ignore letter case.*Layout"),
+        (F.meta.tags.length() > 1, "count the elements of a list inside JSON.*layout_for"),
+        (F.s.ignore_case() == "a", "ignore letter case.*layout_for"),
         (F["my tags"].contains("x"), "keyword or not an identifier"),
-        (F.d == "2024-01-01", r"compare dates: F\.d == '2024-01-01'.*Layout.*as_epoch.*dates='text'"),
+        (F.d == "2024-01-01", r"compare dates: F\.d == '2024-01-01'.*layout_for.*as_epoch.*dates='text'"),
         (~F.parts.any(lambda e: e.n == 1), r"objects in a JSON list: F\.parts\.any.* use contains"),
     ],
 )

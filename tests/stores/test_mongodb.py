@@ -145,7 +145,7 @@ def test_a_list_in_a_list_is_neither_an_object_nor_the_list_itself(database):
 def test_the_longest_text_in_any_case_runs(database):
     collection = load(database, [{"s": "\u212a" * 1000}, {"s": "k"}])
     assert positions(collection, mongodb.compile(F.s.ignore_case() == "k" * 1000)) == [0]
-    with pytest.raises(UnsupportedError, match=r"1,000 characters.*Layout"):
+    with pytest.raises(UnsupportedError, match=r"1,000 characters.*layout_for"):
         mongodb.compile(F.s.ignore_case() == "k" * 1001)
 
 

@@ -127,7 +127,7 @@ def test_a_bad_option_is_named(option, value):
         (F.tags == ["a"], "compare whole lists.*contains_all"),
         (Book.tags == None, r"tell a null list from an empty one.*is_empty\(\)"),
         (Book.cover != None, "tell a null object.*a field inside it"),
-        (Book.code == "2024-01-01", "compare a text field with a date.*Layout"),
+        (Book.code == "2024-01-01", "compare a text field with a date.*layout_for"),
         (F["_index"] == "books", "test its own metadata"),
         (F["_id"].startswith("a"), "test its own metadata"),
         (F["a*"] > 1e30, r"make this test on a name that holds '\*'"),

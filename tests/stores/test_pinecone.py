@@ -50,7 +50,7 @@ def test_a_long_in_is_written_in_parts():
     [(F["$and"] == 1, "starts with $"), (F.n == 2**53, "64-bit floats"), (F.ids.contains(1), "anything but strings")],
 )
 def test_refusals_say_why_and_name_a_layout(f, said):
-    with pytest.raises(UnsupportedError, match=f"^Pinecone cannot .*{re.escape(said)}.*Layout"):
+    with pytest.raises(UnsupportedError, match=f"^Pinecone cannot .*{re.escape(said)}.*layout_for"):
         pinecone.compile(f)
 
 

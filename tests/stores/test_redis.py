@@ -96,10 +96,10 @@ def test_a_bad_option_is_named(option, value):
 @pytest.mark.parametrize(
     ("f", "message"),
     [
-        (F.a.startswith("oak"), "stops at 200 distinct values.*Layout"),
+        (F.a.startswith("oak"), "stops at 200 distinct values.*layout_for"),
         (F.a.endswith("oak"), "stops at 200 distinct values.*split"),
-        (F.a == None, "test for null.*Layout"),
-        (F.a == 2**53, r"2\*\*53.*Layout"),
+        (F.a == None, "test for null.*layout_for"),
+        (F.a == 2**53, r"2\*\*53.*layout_for"),
         (F.a == "a" * 65_536, "limit of 65,535 bytes"),
         (F.parts.any(lambda part: (part.a == 1) & (part.b == 1)), "inside any"),
         (any_of(*[(F.a == n) & (F.b != n) for n in range(7)]), "past the limit of 64"),

@@ -57,12 +57,12 @@ def test_the_where_is_what_one_would_write(f, expected):
 @pytest.mark.parametrize(
     ("f", "message"),
     [
-        (F.author.name == "a", "nested property.*Layout"),
-        (F["len(tags)"] == 1, "a property of this name.*Layout"),
+        (F.author.name == "a", "nested property.*layout_for"),
+        (F["len(tags)"] == 1, "a property of this name.*layout_for"),
         (F.id == "a", "a property of this name"),
-        (F.s == None, "null from an empty string or list.*Layout"),
+        (F.s == None, "null from an empty string or list.*layout_for"),
         (F.tags.is_empty(), "may be a list of objects.*typed field"),
-        (F.s == " a", "white space.*Layout"),
+        (F.s == " a", "white space.*layout_for"),
         (F.place.near(lat=0, lon=0, km=1), "within a distance.*split"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Comparisons in groups, in the words of Haystack's spec: what is left once each test has its exact form."""
+"""A small tree of store-level comparisons, with Haystack's operator names. Compilers build it, then print it."""
 
 from __future__ import annotations
 
@@ -73,7 +73,7 @@ def levels_of(clause: Clause) -> int:
 def _joined(neutral: Group, absorbing: Group, clauses: Iterable[Clause]) -> Clause:
     members: list[Clause] = []
     absorbed = False
-    # Every clause is drawn, so that what is refused does not depend on the order of the conditions.
+    # No early exit: building a clause may raise a refusal, which must not depend on the conditions' order.
     for clause in clauses:
         if isinstance(clause, Group) and clause.operator == neutral.operator:
             members += clause.members

@@ -156,7 +156,7 @@ class Near(Test):
 
 @attrs.define
 class InBox(Test):
-    """The field is a point in this box. Only a store that asks for `boxes` meets it: the others get ranges."""
+    """The field is a point in this box. It appears only with `lower(boxes=True)`: otherwise it becomes ranges."""
 
     south: float
     west: float
@@ -183,14 +183,14 @@ class SomeElement(Test):
 
 @attrs.define
 class All:
-    """Two or more conditions, none an `All`. With no members it is true: only a whole filter or a whole `any` is."""
+    """An AND of two or more conditions, flattened. `All([])` is true, and stands only for a whole filter or `any`."""
 
     members: list[Condition]
 
 
 @attrs.define
 class Either:
-    """Two or more conditions, none an `Either`. With no members it is false: only a whole filter is."""
+    """An OR of two or more conditions, flattened. `Either([])` is false, and stands only for a whole filter."""
 
     members: list[Condition]
 

@@ -49,19 +49,19 @@ _KINDS: dict[Stored, tuple[Kind, ...]] = {
     "str": ("text",),
     "instant": ("text",),
 }
-# A place on the line: a value, and whether the place lies just above it or just below it.
+# An interval's boundary: a value, and whether the boundary lies just above it or just below it.
 _Cut: TypeAlias = tuple[Any, bool]
 
 
 class _Line(NamedTuple):
-    """A set of numbers or instants: whether it holds the lowest, and the places where that changes."""
+    """A union of intervals: whether it includes the lowest values, and the boundaries at which membership flips."""
 
     starts_inside: bool
     cuts: list[_Cut]
 
 
 def alternatives(test: SomeScalar) -> list[Alternative] | None:
-    """Tests of which an element passes at least one exactly when it passes the condition, or `None`."""
+    """The condition as an OR of single positive tests, or `None` if it has no such form."""
     found: list[Alternative] = []
     for kind in _KINDS.get(test.declared, _ANY_KIND):
         condition = _for_kind(test.condition, kind, False)
@@ -84,7 +84,7 @@ def alternatives(test: SomeScalar) -> list[Alternative] | None:
 
 
 def _for_kind(condition: Condition, kind: Kind, negate: bool) -> Condition:
-    """The condition as an element of this kind meets it, with its negations pushed down. "text" is any string."""
+    """The condition, simplified for elements of one kind, with negations pushed down. "text" is any string."""
     if isinstance(condition, Negated):
         return _for_kind(condition.condition, kind, not negate)
     if isinstance(condition, All | Either):
@@ -140,7 +140,7 @@ def _spans(condition: Condition, kind: Kind, test: SomeScalar) -> list[Span]:
 
 
 def _line(condition: Condition, operands: dict[Any, Any]) -> _Line:
-    """The values that pass. `operands` collects the operand that stands at each place."""
+    """The intervals that pass. `operands` collects the original operand of each boundary."""
     if isinstance(condition, Negated):
         starts_inside, cuts = _line(condition.condition, operands)
         return _Line(not starts_inside, cuts)
@@ -157,7 +157,7 @@ def _line(condition: Condition, operands: dict[Any, Any]) -> _Line:
 
 
 def _covered(lines: list[_Line], needed: int) -> _Line:
-    """The values that at least `needed` of the lines hold."""
+    """The values that lie in at least `needed` of the sets."""
     steps: Counter[_Cut] = Counter()
     for inside, cuts in lines:
         for position, cut in enumerate(cuts):

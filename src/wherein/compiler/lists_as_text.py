@@ -31,4 +31,4 @@ def _rewrite(test: Comparison, field: StoredField) -> Filter | None:
 
 
 LIST_AS_TEXT = Encoding(tag="text", holds=_holds, write=lambda values: [*map(_spelled, values)], rewrite=_rewrite)
-"""`<name>__text` answers `contains` and its kin."""
+"""`<name>__text` answers `contains`, `contains_any` and `contains_all`."""

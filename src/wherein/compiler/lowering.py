@@ -47,7 +47,7 @@ from wherein.tree.values import Scalar
 Dates: TypeAlias = Literal["refuse", "text"]
 """The `dates=` option: refuse instants, or compare them as text. Left out, a store that has instants uses them."""
 
-_AS_NUMBERS = "Use a Layout, or store them as Unix time and compile as_epoch(f)"
+_AS_NUMBERS = "Use layout_for, or store them as Unix time and compile as_epoch(f)"
 _AS_TEXT = "dates='text' if every stored date is spelled exactly as this one is."
 _FOLDED: dict[str, TextMatch] = {
     "ignore case in": "in",
@@ -263,7 +263,7 @@ class _Lowering:
                 self._store,
                 "compare a text field with a date",
                 f,
-                f"Use a Layout, declare it a date, or pass {_AS_TEXT}",
+                f"Use layout_for, declare it a date, or pass {_AS_TEXT}",
             )
         return "instant", moment
 

@@ -9,12 +9,12 @@ from wherein.tree.nodes import AnyElement, Comparison, Filter, Not
 from wherein.tree.operators import POSITIVES, TABLE
 from wherein.tree.source import describe
 
-USE_A_LAYOUT = "Write the documents and compile the filter through a Layout."
-"""The way out wherever a layout answers the test."""
+USE_A_LAYOUT = "Write the documents and compile the filter through layout_for."
+"""The advice for any test that a layout would answer."""
 
 _USE_SPLIT = "split(f, target) leaves this test to be made in memory."
 
-# The tests that no one operator stands for. The others are worded in their operator's row.
+# The wordings of tests that have no single operator. The others are in tree/operators.py.
 _WORDINGS: dict[type[Test], str] = {
     conditions.IsNull: "test for null or missing",
     conditions.IsEmpty: TABLE["is empty"].wording,
@@ -26,14 +26,14 @@ _WORDINGS: dict[type[Test], str] = {
 
 
 class CannotExpress(Exception):  # noqa: N818 - It never reaches a user.
-    """Raised where the condition is not at hand, for a caller to turn into a `refusal`. It holds that `cannot`."""
+    """Raised by code that lacks the user's condition. A caller catches it, and passes its text to `refusal`."""
 
 
 def refusal(store: str, cannot: str, condition: Filter | Test | Negated, way_out: str = "") -> UnsupportedError:
     """The error "<store> cannot <cannot>: <condition>. <way_out>". It always names `split` too."""
     test = condition.condition if isinstance(condition, Negated) else condition
     source = test.source if isinstance(test, Test) else test
-    assert isinstance(source, Filter), "A negated group has no one source: refuse the test inside it."
+    assert isinstance(source, Filter), "A negated group has no single source filter: refuse the test inside it."
     shown = describe(source)
     if isinstance(condition, Negated) and getattr(source, "operator", None) not in POSITIVES:
         shown = f"~({shown})"

@@ -27,7 +27,7 @@ def tick_bound(operator: Ordering, moment: Moment, tick: int = 1) -> int:
 
 
 def calendar_ticks(moments: Iterable[Moment], tick: int = 1) -> list[int]:
-    """The `moments` that a clock of the years 1 to 9999 can show, in microseconds."""
+    """`moments` in microseconds, without those finer than a tick or outside the years 1 to 9999."""
     ticks = (exact_tick(moment, tick) for moment in moments)
     return [found for found in ticks if found is not None and found in CALENDAR]
 
@@ -48,7 +48,7 @@ def utc_datetime(microseconds: int) -> datetime:
     return EPOCH + timedelta(microseconds=microseconds)
 
 
-@lru_cache(maxsize=1024)  # Bounds recur from request to request.
+@lru_cache(maxsize=1024)  # Cached, as bounds often repeat.
 def utc_text(microseconds: int) -> str:
     """RFC 3339 text, ending in Z, for microseconds inside `CALENDAR`."""
     return utc_datetime(microseconds).isoformat()[:-6] + "Z"

@@ -1,4 +1,4 @@
-"""Looking over a whole lowered condition."""
+"""Walking a lowered condition."""
 
 from collections.abc import Iterator
 

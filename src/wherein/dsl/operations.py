@@ -14,7 +14,7 @@ from wherein.tree.operands import BOX, CIRCLE, TEXT, TRUE, VALUES
 from wherein.tree.operators import TABLE, Row, View
 from wherein.tree.paths import label
 
-# Django's lookups, each of which is one letter from a method that minds letter case.
+# Django's lookups, each one letter away from a case-sensitive method.
 _IN_ANY_CASE = {
     **{"icontains": ".contains_text(...)", "icontains_text": ".contains_text(...)", "iexact": " == ..."},
     **{"istartswith": ".startswith(...)", "iendswith": ".endswith(...)"},

@@ -185,7 +185,9 @@ def _local_names(cls: type) -> dict[str, object]:
             if isinstance(value, type) and _FINISHED in vars(value) and _home(value) == _home(cls):
                 # An earlier model of the same function may name this one ahead of its definition.
                 vars(value)[LOCAL_NAMES].setdefault(cls.__name__, cls)
-        if scope.f_code.co_flags & inspect.CO_OPTIMIZED:  # Only a class body sees through to the frame round it.
+        if (
+            scope.f_code.co_flags & inspect.CO_OPTIMIZED
+        ):  # Only from a class body are the enclosing frame's names visible too.
             break
     return found
 

@@ -198,7 +198,7 @@ def _forget_all() -> None:
     try:
         for _ in range(_MOST_CACHED):
             _holders.pop().__dict__.clear()
-    except IndexError:  # Another thread is emptying it too.
+    except IndexError:  # Another thread has emptied the cache.
         pass
 
 

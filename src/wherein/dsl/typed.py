@@ -250,7 +250,7 @@ def _may_have(model: Model, key: str) -> bool:
 
 
 def _is_described(declared: Type) -> bool:
-    """Whether the model tells all that the field may hold."""
+    """Whether the declared type fully describes the field's values."""
     if declared.members:
         return all(map(_is_described, declared.members))
     return not (isinstance(declared, Json) and declared.has_names)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Untyped(Reference, Filter):
-    """A field of which nothing is known. One named like a method is both: a field that can be called."""
+    """A field with no declared type. If it is named like a method, calling it calls that method."""
 
     __slots__ = ("_method",)
 

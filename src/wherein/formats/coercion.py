@@ -14,7 +14,7 @@ from wherein.tree.operands import BOUND, COUNT, TEXT, TEXTS, TRUE
 from wherein.tree.operators import TABLE, Operator
 from wherein.tree.values import LARGEST, SMALLEST, is_collection, is_text_class, plain
 
-_LONGEST = 400  # No number or date is longer, and so no pattern here meets a long text.
+_LONGEST = 400  # No number or date is longer. This keeps long input away from the patterns below.
 _BOOLS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
     **dict.fromkeys(("false", "no", "off", "0"), False),
@@ -38,7 +38,7 @@ _DAY_AND_TIME = (
 
 
 def coerced(field: Type, operator: Operator, value: Any) -> object:
-    """The operand that `value` spells. What spells none is returned as it is, for the usual checks to refuse."""
+    """`value` converted to the field's kind. If it cannot be, it is returned unchanged for later checks to refuse."""
     operand = TABLE[operator].operand
     if operand is BOUND and (value is None or (isinstance(value, str) and not value.strip())):
         raise FieldError(f"the bound is blank ({quote(value)}). Give one, or leave the condition out.")

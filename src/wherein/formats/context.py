@@ -32,7 +32,7 @@ class Context:
         self.now = None if now is None else checked_now(now)
         self.params = None if params is None else _checked_params(params)
         self.resolves = now is not None or params is not None
-        """Without this, `resolved` changes no value, and only reports a missing parameter."""
+        """If false, `resolved` changes no value, and only reports a missing parameter."""
 
     def resolved(self, written: Any, path: Path, field: Type | None, operator: str) -> Any:
         """An operand from a dict, with each parameter and relative date in it replaced by its value.

@@ -66,7 +66,7 @@ def from_dict(
 
 
 class DictReader:
-    """One reading of one dict."""
+    """The state of parsing one dict."""
 
     __slots__ = ("_budget", "_context", "_saw_element", "_strict", "_top_path")
 
@@ -123,7 +123,7 @@ class DictReader:
         return group(And if operator == "AND" else Or, members)
 
     def _unusual_group(self, d: Mapping[Any, Any]) -> str:
-        """The operator of a group that is not written to the letter, if it is valid at all."""
+        """The operator of a group that departs from the spec's exact form. Raises if the group is invalid."""
         if len(d) == 2 and "operator" in d:
             operator = self._respelled(d["operator"], _LOGIC)
         elif len(d) == 1 and not self._strict:

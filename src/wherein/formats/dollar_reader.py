@@ -29,7 +29,7 @@ _NEEDS = {
 
 
 class DollarReader(Reader):
-    """One reading of one dict. A dialect names its groups and operators, and overrides what it reads otherwise."""
+    """Parses one dict. A subclass names its dialect's groups and operators, and overrides what differs."""
 
     joins: ClassVar[Mapping[str, Callable[..., Filter]]]
     operators: ClassVar[tuple[str, ...]]
@@ -37,7 +37,7 @@ class DollarReader(Reader):
     """The operator that looks for an element in a list, and for a part in a string."""
 
     def read(self, d: Any, depth: int) -> Filter:
-        """The filter that all entries of the dict `d` hold."""
+        """The AND of the entries of the dict `d`."""
         found = []
         for key, value in d.items():
             with at(key if isinstance(key, str) else quote(key)):

@@ -89,7 +89,7 @@ class ListFields:
                 try:
                     yield from self._from(path, end, element_type(step, holder), (*through, entered), budget)
                 except UnknownFieldError:
-                    # A mapping has the name, though it has no elements that could.
+                    # A mapping can hold the name directly, although it has no elements.
                     if holds == "list":
                         raise
                 if holds == "list":

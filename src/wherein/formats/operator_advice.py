@@ -1,4 +1,4 @@
-"""Advice on an operator that is none of ours.
+"""Advice on an unknown operator.
 
 Callers, LLMs above all, follow a suggestion, so the nearest spelling is offered only if it means the same.
 """
@@ -44,14 +44,14 @@ def operator_meant(written: object, allowed: Sequence[str]) -> str | None:
     if meant is not None or tidy in _MEANT or re.search(_LOOKALIKES, tidy):
         return meant
     near = nearest(written, allowed)
-    return near if near is not None and _is_a_slip(tidy, _tidy(near)) else None
+    return near if near is not None and _is_a_typo(tidy, _tidy(near)) else None
 
 
 def _tidy(operator: str) -> str:
     return " ".join(re.sub(r"[$_-]", " ", operator.lower()).split())
 
 
-def _is_a_slip(written: str, near: str) -> bool:
+def _is_a_typo(written: str, near: str) -> bool:
     """Whether `written` is a typo for `near`, rather than another operator with a similar name."""
     if re.match(_PREFIXED, written) and not near.startswith(written[:2]):
         return False

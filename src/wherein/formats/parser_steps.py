@@ -32,7 +32,7 @@ _NUMBERS_AND_BOOLS = (int, float, bool)
 
 
 def allowed_root(model: Any, only: object = None, coerce: bool = False) -> Type | None:
-    """The type of a document for a parser's `model=` and `only=`, of which `coerce=` needs the first."""
+    """The document's type for a parser's `model=`, restricted by `only=`. Raises on `coerce=` without a model."""
     if coerce and model is None:
         raise MisuseError("Values cannot be converted.", advice="coerce=True goes by the fields' kinds: pass model=.")
     if model is None and only is None:
@@ -75,7 +75,7 @@ def read_field(path: Path, holder: Type) -> Type:
 
 
 def read_condition(path: Path, operator: Operator, value: Any, context: Context, holder: Type | None) -> Filter:
-    """The filter for one parsed test. A malformed value is a `ParseError`; one that misfits `holder`, a `FieldError`.
+    """The filter for one parsed test. A malformed value is a `ParseError`; one of the wrong type, a `FieldError`.
 
     `value` has been through `context.resolved`. The path `()` is the element itself, inside an `any`.
     """
@@ -187,7 +187,7 @@ class MisplacedError(Exception):
         self.steps = list(steps)
 
     def under(self, *steps: str | int) -> "MisplacedError":
-        """This error, as seen from the part that holds `steps`."""
+        """This error, with `steps` put in front of its place."""
         self.steps[:0] = steps
         return self
 

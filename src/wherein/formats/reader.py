@@ -16,7 +16,7 @@ from wherein.tree.paths import Path
 
 
 class Reader:
-    """One reading of one filter."""
+    """The state of parsing one filter."""
 
     def __init__(self, model: Any, only: Iterable[str] | None, lists: Lists, context: Context) -> None:
         self.root = allowed_root(model, only, context.coerce)

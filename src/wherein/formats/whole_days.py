@@ -25,7 +25,7 @@ def with_whole_days(f: Filter, written: object, field: Type | None, now: datetim
         values = f.value if isinstance(f.value, tuple) else (f.value,)
         days = dict.fromkeys(value for value in values if isinstance(value, str) and len(value) == _DAY_LENGTH)
     else:
-        # On a field of unknown kind, a written date may be no more than text.
+        # On an untyped field, a date in the input may be meant as plain text.
         given = written if isinstance(written, list) else (written,)
         days = dict.fromkeys(value.isoformat() for value in given if isinstance(value, RelativeDay))
     if not days:
@@ -60,7 +60,7 @@ def _widened(test: Comparison, days: dict[str, None], zone: tzinfo) -> Filter:
         return comparison(path, ">=" if operator == ">" else "<", _start(day + timedelta(days=1), zone), hint)
     if operator in ("==", "!=") and isinstance(value, tuple):
         raise FieldError(
-            f"A whole day such as {quote(next(iter(days)))} is no one time, so {label(path)} never equals a list of "
+            f"A whole day such as {quote(next(iter(days)))} is a time range, so {label(path)} never equals a list of "
             "them. To look for a time on each day, write contains_all ('contains all')."
         )
     others = tuple(item for item in value if item not in days) if isinstance(value, tuple) else ()

@@ -40,7 +40,7 @@ def descend(holder: object, path: Path) -> object:
 
 
 def dotted_entry(holder: object, path: Path) -> object:
-    """What an instance's typed mapping has under the key that `F` has cut at its dots, or `None`."""
+    """Look up a dotted key in an instance's `dict[str, X]` field, after `F` has split it. `None` if absent."""
     try:
         for start, key in enumerate(path[:-2]):
             cls: type = type(holder)
@@ -83,7 +83,7 @@ def is_object(value: object) -> bool:
 
 
 def names_in(holder: Any) -> list[str]:
-    """The names of an object's fields, as far as it tells them."""
+    """The names of an object's fields, where they can be listed."""
     try:
         if not is_object(holder):
             return []

@@ -41,7 +41,7 @@ def name_mistake(holder: object, path: Path, root: str) -> str | None:
         if key not in names and child(holder, key) is None:
             meant = _meant(holder, names, path[depth:])
             if meant is not None and _LAYOUT_STAMP in names and meant == (".".join(path[depth:]),):
-                return "A Layout wrote this document: pass what its decode gives."
+                return "A layout wrote this document: pass what its load or decode gives."
             if meant == ("metadata", *path) and not isinstance(holder, dict):
                 return "It is in the document's metadata: pass doc.metadata."
             return None if meant is None else f"Did you mean {_source(path[:depth] + meant, root)}?"

@@ -116,7 +116,7 @@ class _Writer:
         return f"(v if (v := {read}) is not None or type(document) is dict else {entry})"
 
     def _holder(self, path: Path) -> str:
-        """The variable for the object at `path`. Fields share their holders, above all `meta`, so each is read once."""
+        """The variable for the object at `path`. A parent that fields share, such as `meta`, is read once."""
         if path not in self._holders:
             above, key = self._holder(path[:-1]), self._bind(path[-1])
             read = f"child({above}, {key})"

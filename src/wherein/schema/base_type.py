@@ -1,4 +1,4 @@
-"""What every type in `types` has.
+"""`Type`, the base class of the types in `types.py`.
 
 A type says what a model declares, and its `stored` says what `dump` writes for it. Every type has the attributes of
 every other, as `None` where they do not apply, so `field.element or field` needs no test of the class.
@@ -31,7 +31,7 @@ class Type:
     root_models: tuple[Any, ...] = attrs.field(default=(), kw_only=True, repr=False)
     """The pydantic `RootModel` classes that wrap the value in an instance, outermost first."""
     is_loose: bool = attrs.field(default=False, kw_only=True, repr=False)
-    """The field lies below a mapping or a union, where only a test that its stored values cannot pass is a mistake."""
+    """The field lies below a mapping or a union. Checks are lenient there: they reject only impossible tests."""
     is_entry: bool = attrs.field(default=False, kw_only=True, repr=False)
     """The field is a mapping's value, under a key that is taken whole."""
 
@@ -129,7 +129,7 @@ class Type:
 
     @property
     def has_names(self) -> bool:
-        """Whether a value may have fields or keys. That of an unknown class may."""
+        """Whether a value may have fields or keys. This is true for an unknown class."""
         if self.members:
             return any(member.has_names for member in self.members)
         return self.choices is None and self.stored_kind in ("object", "unknown")

@@ -17,7 +17,7 @@ from wherein.tree.values import Scalar as JsonScalar
 from wherein.tree.values import Value, is_instance_of, same_value
 
 _OFFERED = {kind: tuple(name for name, row in TABLE.items() if kind in row.kinds) for kind in get_args(FieldKind)}
-# What a stored value can pass: a date is text, text may be a date, and null is empty.
+# Extra tests for lenient fields: dates are stored as text, text may spell a date, and null counts as empty.
 _LOOSELY_OFFERED = {
     kind: tuple(name for name, row in TABLE.items() if name == "is empty" or set(row.kinds) & set(kinds))
     for kind, kinds in {
@@ -41,7 +41,7 @@ _KIND_NAMES = {
 
 
 def field_kind(field: Type) -> FieldKind:
-    """What a declared field is, as far as its tests go."""
+    """The category of a declared field, which decides its tests."""
     if field.element is not None:
         return "other list" if field.element.kind in ("object", "list") else "list of scalars"
     if field.kind == "object":
@@ -107,7 +107,7 @@ def require_operator(field: Type, path: Path, operator: str) -> None:
 
 
 def as_stored(field: Type) -> Type:
-    """A string's type for a field that takes every test in code but always holds text, as an `HttpUrl` does."""
+    """The `str` type for a class that is stored as text, such as `HttpUrl`. Other types are unchanged."""
     return Scalar("str", optional=True) if (field.untyped or field.is_loose) and field.stored_kind == "str" else field
 
 
@@ -187,7 +187,7 @@ def written_operand(field: Type, path: Path, operator: Operator, value: object) 
 
 
 def loose_operand(field: Type, path: Path, operator: Operator, value: object) -> Value:
-    """The operand of a test written in code on a mapping or a union, or below one. Its stored spelling will do."""
+    """Check an operand written in code, on or below a mapping or a union. Its stored form is accepted too."""
     require_operator(field, path, operator)
     require_bound(field, path, operator, value)
     stored = parsed_operand(field, path, operator, operand(path, operator, value))
@@ -197,7 +197,7 @@ def loose_operand(field: Type, path: Path, operator: Operator, value: object) ->
 
 
 def can_pass_as_stored(operator: Operator, value: Value) -> bool:
-    """Whether `require_stored_kind` would refuse a test that null, or a date kept as text, can pass."""
+    """Whether the test can match null or a date stored as text, although `require_stored_kind` would refuse it."""
     return operator == "is empty" or (operator in ORDERINGS and isinstance(value, str))
 
 

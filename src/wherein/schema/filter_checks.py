@@ -1,4 +1,4 @@
-"""Holding a filter that is already built, perhaps from `F`, to a model and to `only=`."""
+"""Checking a finished filter, perhaps built from `F`, against a model and `only=`."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -53,7 +53,7 @@ def _leaf(leaf: Comparison | AnyElement, holder: Type, parent_list: Path, exempt
 
 @lru_cache(maxsize=4096)
 def _lenient(field: Type) -> Type:
-    """The type with only what makes a test a mistake. `n == 1.5` and `contains(None)` merely select nothing."""
+    """Relax the type, so that `n == 1.5` on an int and `contains(None)` select nothing and do not raise."""
     stored = field.stored
     if is_partial(field):
         return field

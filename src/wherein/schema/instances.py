@@ -129,7 +129,7 @@ def _put_in_dict(instance: Any, name: str, value: object) -> None:
 
 
 def _defaults(cls: Any) -> dict[str, Callable[[Any], Any]]:
-    """For each attribute with a default, private ones too: the function from the unfinished instance to it."""
+    """For each attribute with a default, private ones too: a function that computes it from the instance."""
     import dataclasses  # Slow to import, and needed only here.
 
     found: dict[str, Callable[[Any], Any]] = {}

@@ -59,7 +59,7 @@ class _SchemaWriter:
         return {"anyOf": [self._filter(declared), _no_filter()]}
 
     def _filter(self, declared: Type, *, itself: bool = False) -> JsonObject:
-        """A reference to the filters on a model, on an object of which nothing is known, or on an element `itself`."""
+        """A `$ref` to the schema of filters on a model, on an untyped object, or on a scalar element `itself`."""
         models = declared.models if declared.model or _is_union_of_models(declared) else ()
         subject = declared if itself else models
         if subject not in self._names:
@@ -98,7 +98,7 @@ class _SchemaWriter:
             yield from self._tests({"enum": names}, field)
 
     def _tested_as(self, field: Type) -> Type:
-        """A type with the same tests, which fields can share. An object that is no point has only those for null."""
+        """A canonical type with the same tests, so that fields share a schema. Of objects, only a point has its own."""
         if field.stored_kind != "object" and not _is_union_of_models(field):
             return _plain(field)
         holders = [field.at((name,)) if field.below(name) else None for name in ("lat", "lon")]
@@ -138,7 +138,7 @@ def _plain(field: Type) -> Type:
 
 
 def _operand(row: Row, declared: Type) -> JsonObject:
-    """The schema of the table, narrowed to the values that the field holds."""
+    """The operand's general schema, narrowed to the values that the field holds."""
     element = declared.element
     if declared.untyped or not row.operand.of_field:
         return deepcopy(row.operand.schema)

@@ -39,7 +39,7 @@ class ModelField:
         if self._resolved is not None:
             return self._resolved
         found = type_of(self.declared.annotation, self.declared.owner, _struct_of)
-        if found.unresolved is None:  # Otherwise the class that it names may exist next time.
+        if found.unresolved is None:  # An unresolved type is not cached: its class may be defined later.
             self._resolved = found
         return found
 
@@ -84,7 +84,7 @@ class Model:
     """The fields of one class, by Python name and by stored name."""
 
     has_whole_keys = False
-    """Only the part of a mapping that `only=` leaves has."""
+    """False for a class. `only.py` sets it for a mapping that `only=` restricts to some keys."""
 
     def __init__(self, cls: type) -> None:
         self.cls = cls

@@ -85,7 +85,7 @@ class _PartOfModel(Model):
         self.by_name = {field.name: field for field in self.by_stored_name.values()}
 
     def no_stored_name(self, key: str) -> UnknownFieldError:
-        """The same error for a field that is left out as for one that does not exist."""
+        """A hidden field gets the same error as a field that does not exist."""
         field = self.by_name.get(key)
         holders = [f.stored for f in self.by_name.values() if f.type.model and key in f.type.model.by_stored_name]
         meant = field.stored if field else f"{holders[0]}.{key}" if holders else None

@@ -20,7 +20,7 @@ _DURATION = r"(-?)P(?:(\d+)Y)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:\.
 
 
 class MisfitError(Exception):
-    """A value does not fit its type. Each holder adds its key on the way up, and only the last words the error."""
+    """A value does not fit its type. Each parent adds its key on the way up, and the top writes the message."""
 
     def __init__(self, declared: Type, value: object, reason: str = "") -> None:
         self.declared = declared
@@ -29,7 +29,7 @@ class MisfitError(Exception):
         self.place: tuple[str, ...] = ()
 
     def under(self, key: object) -> "MisfitError":
-        """This error, as seen from what holds the value under `key`."""
+        """This error, with `key` put in front of its path."""
         self.place = (str(key), *self.place)
         return self
 

@@ -135,7 +135,7 @@ class _FlatWriter(_Writer):
 
 
 def _kind_of(value: JsonObject) -> JsonObject:
-    """The schema of an operand, less what `_in_words` says."""
+    """An operand's schema, reduced to its JSON type. `_in_words` describes the rest."""
     if value["type"] == "array":
         return array(_kind_of(value["items"]))
     return value if value["type"] == "object" else {"type": value["type"]}
@@ -165,7 +165,7 @@ def _grouped(tests: list[Test]) -> list[_Alike]:
 
 
 def _logic(tests: list[Test], is_answered: _Probe) -> list[str]:
-    """Those of AND, OR and NOT that are answered, whichever of `tests` they hold."""
+    """Which of AND, OR and NOT the store answers over all of `tests`."""
     groups = {"AND": _pairs(tests), "OR": _pairs(tests)}
     groups["NOT"] = [[sample] for test in tests for sample in test.samples()] + _pairs(tests)
     return [
@@ -176,7 +176,7 @@ def _logic(tests: list[Test], is_answered: _Probe) -> list[str]:
 
 
 def _pairs(tests: list[Test]) -> list[list[JsonObject]]:
-    """Pairs of samples, in which each field meets itself and the next."""
+    """Pairs of sample filters: each field with itself, and with the next field."""
     first, last = {test.name: test for test in reversed(tests)}, {test.name: test for test in tests}
     return list(map(list, pairwise(test.samples()[0] for name in last for test in (first[name], last[name]))))
 

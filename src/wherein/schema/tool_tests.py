@@ -11,7 +11,7 @@ from wherein.tree.operands import COUNT
 from wherein.tree.operators import TABLE, Row
 
 ANY_KEY = ".<key>"
-"""Ends the name of a mapping's values."""
+"""The placeholder for a mapping's key in a field's name."""
 
 # No keyword that all providers share spells the `true` of "is empty", so a length of 0 stands in for it.
 _LEFT_OUT = ("is empty", "ignore case starts with", "ignore case ends with")
@@ -86,7 +86,7 @@ def _alternatives(declared: Type) -> Iterator[Type]:
 
 
 def _operands(row: Row, declared: Type, relative_dates: bool) -> Iterator[Values]:
-    """What `row` takes on a field of this type. Nothing, where the test is not worth its tokens."""
+    """The operands to offer for `row` on this type. There are none for a test that is not worth its tokens."""
     operand = row.operand
     if operand.parts:
         numbers = closed_object(**dict.fromkeys(operand.parts, _SCALARS["float"].schema))

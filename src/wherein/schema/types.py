@@ -136,7 +136,7 @@ class Union(Type):
     common: Type = Json()
     """What filters treat every member as, such as a float for `int | float`."""
     is_document: bool = attrs.field(default=False, kw_only=True, repr=False)
-    """It is a whole document's type, so its fields are held to their types as a model's are."""
+    """The union is a whole document's type. Its fields are then checked strictly, as a model's are."""
 
     @property
     def kind(self) -> Kind:
@@ -236,7 +236,7 @@ def _entry(values: Type) -> Type:
 
 @lru_cache(maxsize=4096)
 def _either(types: tuple[Type, ...]) -> Type:
-    """As `merged`, but where that has no one kind, only the names that one of `types` has lie below it."""
+    """Like `merged`, but if the kinds differ, the result allows only the fields that some member has."""
     found = merged(types) if types else UNTYPED
     is_same = len({member.not_null() for member in types}) == 1
     if is_same or isinstance(found.element or found, Scalar):

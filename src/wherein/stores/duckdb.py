@@ -45,7 +45,7 @@ def compile(
     """A condition for WHERE, and its parameters. It is bracketed and never NULL, so it can be combined or negated.
 
     `column` is the JSON column that holds the documents; with `None`, a path's first key names a column.
-    `table` qualifies the columns. `dates="text"` vouches that stored dates are text, spelled as the operands are.
+    `table` qualifies the columns. `dates="text"` promises that stored dates are text, spelled as the operands are.
 
     >>> from wherein import F
     >>> from wherein.stores import duckdb

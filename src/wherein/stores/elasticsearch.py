@@ -25,7 +25,7 @@ def compile(
     `keyword_suffix` names the subfield that holds exact text: ".keyword" under dynamic mappings. There, text such as
     "2024-01" is refused, since it makes a date field with no such subfield, unless you pass `date_detection=False`.
     `max_clauses` is the most clauses that the cluster takes in one query.
-    Instants are compared with date fields. With `dates="text"` they are compared with keywords instead, and you vouch
+    Instants are compared with date fields. With `dates="text"` they are compared with keywords instead, and you promise
     that stored dates are spelled as the operands are. `dates="refuse"` refuses them.
 
     >>> from wherein import F

@@ -25,7 +25,7 @@ NAMES: tuple[str, ...] = (
     "sqlite",
     "weaviate",
 )
-"""The names that `compile`, `split` and `Layout` take. Each is a module of `wherein.stores`."""
+"""The names that `compile`, `split` and `layout_for` take. Each is a module of `wherein.stores`."""
 
 _GROUP = "wherein.stores"
 _OTHER_SPELLINGS = {"postgresql": "postgres", "chromadb": "chroma", "sqlite3": "sqlite"}

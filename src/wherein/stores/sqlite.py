@@ -44,7 +44,7 @@ def compile(
     """A condition for WHERE, and its parameters. It is bracketed and never NULL, so it can be combined or negated.
 
     `column` is the JSON column that holds the documents; with `None`, a path's first key names a column.
-    `table` qualifies the columns. `dates="text"` vouches that stored dates are spelled as the operands are.
+    `table` qualifies the columns. `dates="text"` promises that stored dates are spelled as the operands are.
 
     >>> from wherein import F
     >>> from wherein.stores import sqlite
@@ -187,7 +187,9 @@ class _Sqlite(Value):
         # lower() changes only ASCII letters, and there is no translate().
         rest = [f", {self.bind(other)}, {self.bind(letter)})" for other, letter in folds.items() if not other.isascii()]
         if len(rest) > _MAX_REPLACES:
-            raise CannotSpellError(f"fold more than {_MAX_REPLACES} distinct letters", "Give a Layout ignore_case=.")
+            raise CannotSpellError(
+                f"fold more than {_MAX_REPLACES} distinct letters", "Use layout_for with ignore_case=."
+            )
         sql = f"lower({self.sql})"
         steps: list[str] = []
         for at in range(0, len(rest), _NESTED_REPLACES):

@@ -29,7 +29,7 @@ def tool_schema(
 ) -> dict[str, Any]:
     """The `parameters` of an LLM tool: an object with one property, `filter`, which `from_dict` reads.
 
-    `only` names the fields to offer. With `store`, a name or a `Layout`, only what that answers is offered.
+    `only` names the fields to offer. With `store`, a name or a layout, only the tests that it answers are offered.
     `depth` is how many levels of AND, OR and NOT may nest. `relative_dates=True` offers `now - 7d` and whole days,
     which `from_dict` reads with `now=`. `flat=True` is a looser form, for LangChain's Gemini models.
 

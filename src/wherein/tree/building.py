@@ -24,7 +24,7 @@ _WITH_NO_VALUES: dict[Operator, Filter] = {
     name: EVERYTHING if row.is_negative else NOTHING for name, row in TABLE.items() if row.operand.many
 }
 ANY_SCALAR: Filter = trusted_comparison((), "not in", (), None)
-"""Inside `any`, what every scalar passes. `EVERYTHING` there is about objects."""
+"""Inside `any`, the condition that every scalar element passes. There, `EVERYTHING` matches only objects."""
 
 
 def all_of(*filters: Filter[M] | None) -> Filter[M]:
@@ -58,15 +58,15 @@ def none_of(*filters: Filter[M] | None) -> Filter[M]:
 
 
 def comparison(path: Path, operator: Operator, value: Value, hint: Hint | None) -> Filter:
-    """A comparison of checked parts, or the constant that it amounts to."""
-    # A test on the element itself is kept, since it is what makes its `any` one about scalars.
+    """A comparison from already validated parts. With an empty list of values it may fold to a constant."""
+    # A test on the element itself is never folded: its empty path is what marks the `any` as one on scalars.
     if not value and path and operator in _WITH_NO_VALUES:
         return _WITH_NO_VALUES[operator]
     return trusted_comparison(path, operator, value, hint)
 
 
 def each_contained(contains_any: Filter, budget: Budget | None = None) -> Filter:
-    """The test for all of the values that `contains_any` looks for, which is `NOTHING` if it looks for none."""
+    """Turn a `contains_any` test into `contains_all` of the same values."""
     if not isinstance(contains_any, Comparison):
         return EVERYTHING
     path, values, hint = contains_any.path, contains_any.value, contains_any.hint
@@ -78,9 +78,9 @@ def each_contained(contains_any: Filter, budget: Budget | None = None) -> Filter
 
 
 def every_element(path: Path, condition: Filter, hint: Hint | None, *, of_scalars: bool | None) -> Filter:
-    """True when no element fails `condition`. `of_scalars` is `None` where nothing says what the elements are."""
+    """True when no element fails `condition`. `of_scalars` is `None` if the elements' type is unknown."""
     if of_scalars is None and condition == NOTHING:
-        # A constant does not say whether it is about objects or scalars, and both fail it.
+        # Every element fails this constant, so the list must hold neither an object nor a scalar.
         return ~(any_element(path, EVERYTHING, hint) | any_element(path, ANY_SCALAR, hint))
     return ~any_element(path, ~condition, hint, of_scalars=bool(of_scalars))
 

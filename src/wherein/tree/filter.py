@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     """A filter's model, in the signatures that pass it on."""
 
     class NoTruthValue_UseAmpersandPipeTilde:  # noqa: N801 - It is read as a sentence, in an error.
-        """No filter is one, so a checker that looks at `__bool__`'s `self` refuses `and`, `or` and `not`."""
+        """The `self` type of `__bool__`. No filter has this type, so type checkers reject `and`, `or` and `not`."""
 
 else:
     # Only checkers need the defaults, and typing_extensions is slow to import.
@@ -22,7 +22,7 @@ else:
 
     _Model_contra, M = TypeVar("_Model_contra", contravariant=True), TypeVar("M")
 
-MYPY = False  # mypy alone takes this name for true.
+MYPY = False  # Only mypy treats a variable named MYPY as true.
 
 
 class Filter(Generic[_Model_contra]):

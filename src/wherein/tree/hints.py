@@ -14,7 +14,7 @@ class Hint(NamedTuple):
     many: bool = False
     """The field is a list, and `kind` describes its elements."""
     scope: tuple[Path, ...] = ()
-    """The lists whose `any` the field was reached through, which tells an element's fields from others."""
+    """The paths of the enclosing `any` lists. They tell an element's own fields from those outside the lambda."""
     is_entry: bool = False
     """The path ends in a mapping's key, which a filter dict may join with dots: `model=` puts it together again."""
 

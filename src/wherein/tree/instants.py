@@ -53,7 +53,7 @@ def read_instant(text: str) -> Instant | None:
 
 def microseconds_of(text: str) -> int:
     """The whole microseconds since 1970 of text that is known to name an instant."""
-    moment = _from_iso(text.upper())  # It takes no small `z`.
+    moment = _from_iso(text.upper())  # `fromisoformat` rejects a lowercase `z`.
     return (moment - (_NAIVE_EPOCH if moment.tzinfo is None else EPOCH)) // _MICROSECOND
 
 
@@ -79,4 +79,4 @@ def _instant_text(written: str | date) -> str | None:
 
 
 INSTANT_TEXT = Memo(_instant_text)
-"""For an exact `str` or `date`: its text if it is an instant, else `None`. Bounds recur from request to request."""
+"""For an exact `str` or `date`: its text if it is an instant, else `None`. Cached, as bounds often repeat."""

@@ -69,7 +69,7 @@ class Budget:
             )
 
     def spend_nodes(self, count: int) -> None:
-        """Count the further comparisons that one written test stands for."""
+        """Count the extra comparisons into which one test of the input expands."""
         self.nodes -= count
         if self.nodes < 0:
             self._exceeded("nodes", "comparisons and groups")

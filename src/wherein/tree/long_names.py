@@ -12,11 +12,11 @@ _MOST_REPEATED = 200_000
 # Each part of a name costs a query some punctuation too.
 _SIZE_OF_A_PART = 8
 SHORT_NAME = _ORDINARY_SIZE // (1 + _SIZE_OF_A_PART)
-"""A name of no more characters is ordinary however many parts it has, so a caller in a hurry need not count it."""
+"""A name of at most this many characters is always within `_ORDINARY_SIZE`, so a hot path may skip counting it."""
 
 
 class NameBudget:
-    """Counts the characters by which the names in one filter are longer than ordinary, each time they are used."""
+    """For one filter, adds up the characters past `_ORDINARY_SIZE` in each use of a name."""
 
     __slots__ = ("_left", "_seen")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 from wherein.tree.filter import M
 
-MYPY = False  # mypy alone takes this name for true.
+MYPY = False  # Only mypy treats a variable named MYPY as true.
 
 if TYPE_CHECKING:
     from typing import _SpecialForm
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         @property
         def __args__(self) -> tuple[_T_co, ...]: ...
 
-    # ty works this condition out. pyright does not, and takes the last definition.
+    # ty evaluates `1 + 1 == 2`. pyright does not, and uses the last definition.
     if MYPY or 1 + 1 == 2:
 
         class _Annotated(Protocol):

@@ -17,7 +17,7 @@ from wherein.tree.paths import DICT_NAMES, Path, entry_name, label, to_path
 from wherein.tree.source import comparison_source, describe, field_source, opposite_spelling, spelling
 from wherein.tree.values import Value, is_collection, plain, same_value
 
-# A group's members, or a pair of these still to be joined. Putting off the copy keeps folding n terms linear.
+# A group's members, or a pair of member lists to concatenate later. The delay keeps `a & b & c & ...` linear.
 _Members: TypeAlias = "tuple[Node, ...] | list[_Members]"
 _JOIN_AT_ONCE = 32
 # Python compiles a long chain of operators recursively, but not a long argument list.
@@ -55,7 +55,7 @@ class Node(Filter):
         raise NotImplementedError
 
     def _source(self, root: str) -> tuple[str, bool]:
-        """Source, and whether it needs brackets. What the operators would fold is written with its constructor."""
+        """Source, and whether it needs brackets. A node that `&`, `|` or `~` would simplify is a constructor call."""
         raise NotImplementedError
 
     def _bracketed(self, root: str) -> str:
@@ -303,7 +303,7 @@ def _unpickle(cls: Callable[..., Node], parts: tuple[object, ...], hint: Hint | 
 
 
 def as_node(f: object) -> Node:
-    """The node for a filter or a bare field; a teaching `TypeError` for anything else."""
+    """The node for a filter or a bare field; for anything else, a `TypeError` that says what to write."""
     if isinstance(f, Node):
         return f
     if not isinstance(f, Filter):
@@ -325,7 +325,7 @@ def leaves(f: Filter) -> Iterator[Comparison | AnyElement]:
 
 
 def require_fields(node: Node) -> Node:
-    """`node`, unless it tests a list's element outside any `any`."""
+    """Return `node`. Raises if it has a test with an empty path outside `any`."""
     if not all(leaf.path for leaf in leaves(node)):
         raise FieldError("A test on the element itself, whose path is empty, belongs inside any. Name a field.")
     return node

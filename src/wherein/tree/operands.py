@@ -32,9 +32,9 @@ class Operand(NamedTuple):
     check: Callable[[Any], Value]
     """Returns the operand as a filter holds it, or raises `FieldError`."""
     schema: dict[str, Any]
-    """Its JSON Schema on a field of which nothing is known."""
+    """Its JSON Schema on an untyped field."""
     of_field: bool = False
-    """It consists of values that the field might hold, so a model narrows it, and its text may be an instant."""
+    """Whether it holds values of the field's own type. If so, a model checks them, and text may be an instant."""
     many: bool = False
     """It is a list of alternatives."""
     parts: tuple[str, ...] = ()

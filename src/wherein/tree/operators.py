@@ -21,7 +21,7 @@ Operator: TypeAlias = Literal[
 ]  # fmt: skip
 View: TypeAlias = Literal["ignore_case", "as_text", "length"]
 FieldKind: TypeAlias = Literal["text", "ordered", "other scalar", "list of scalars", "other list", "point", "object"]
-"""What a declared field is, as far as its tests go. Numbers and instants are "ordered"."""
+"""The category of a declared field, which decides its tests. Numbers and instants are "ordered"."""
 
 SCALAR_KINDS: tuple[FieldKind, ...] = ("text", "ordered", "other scalar")
 _LISTS: tuple[FieldKind, ...] = ("list of scalars", "other list")
@@ -41,7 +41,7 @@ class Row(NamedTuple):
     kinds: tuple[FieldKind, ...]
     """The kinds of declared field that offer it."""
     wording: str
-    """What a store that refuses it cannot do."""
+    """Its wording in a refusal: "<store> cannot <this>"."""
     opposite: Operator | None = None
     """The operator that a value passes exactly when it fails this one. Null fails both of two orderings."""
     is_negative: bool = False

@@ -20,7 +20,7 @@ def to_path(name: object) -> Path:
         path = name._path  # type: ignore[attr-defined]
     else:
         raise FieldError(f"A field is named by a string such as 'meta.age' or a tuple of keys, not by {quote(name)}.")
-    # A mapping's key may be empty. In dotted text that is more likely a slip.
+    # A mapping's key may be empty. In dotted text that is more likely a typo.
     if not path or "" in (path if isinstance(name, str) else path[:1]):
         raise FieldError(
             f"The field name {quote(name)} is empty or has an empty part. Write a name such as 'meta.age'."
@@ -36,7 +36,7 @@ def to_paths(names: object) -> list[Path]:
 
 
 def within_length(path: Path) -> Path:
-    """`path`, unless it has more keys than any document nests."""
+    """Return `path`. Raises if it has more than `MAX_KEYS` keys."""
     if len(path) > MAX_KEYS:
         raise LimitError(f"The field name {label(path)} is past the limit of {MAX_KEYS} parts. Flatten the documents.")
     return path

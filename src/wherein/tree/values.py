@@ -16,7 +16,7 @@ from wherein.tree.memo import Memo
 Scalar: TypeAlias = str | int | float | bool | None
 Value: TypeAlias = Scalar | tuple[Scalar, ...]
 
-# Within this range every number converts to a float and prints, so no store trips on its size.
+# Within this range every number converts to a float and prints, so no store fails on its size.
 LARGEST = int(sys.float_info.max)
 SMALLEST = -LARGEST
 

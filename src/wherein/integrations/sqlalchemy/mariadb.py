@@ -62,7 +62,9 @@ class _MariaDb(Value):
     def folded(self, folds: Mapping[str, str]) -> str:
         # LOWER() is of no use, since it also turns İ into i.
         if len(folds) > _MAX_REPLACES:
-            raise CannotSpellError(f"fold more than {_MAX_REPLACES} distinct letters", "Give a Layout ignore_case=.")
+            raise CannotSpellError(
+                f"fold more than {_MAX_REPLACES} distinct letters", "Use layout_for with ignore_case=."
+            )
         calls = [f", {self.bind(other)}, {self.bind(letter)})" for other, letter in folds.items()]
         return "REPLACE(" * len(calls) + self.read("text") + "".join(calls)
 

@@ -30,7 +30,7 @@ _OPERATORS = {
 def compile(f: Filter, *, dates: Dates | None = "refuse") -> dict[Any, Any] | None:
     """The `where` dict for `f`, or `None` if every document passes. A path is one flat key, joined by dots.
 
-    Chroma has no instants. With `dates="text"` you vouch that stored dates are spelled as the operands are.
+    Chroma has no instants. With `dates="text"` you promise that stored dates are spelled as the operands are.
     Raises `UnsupportedError` for what Chroma cannot test exactly.
 
     >>> from wherein import F

@@ -48,7 +48,7 @@ RESERVED_PREFIXES = ("$", "#", "chroma:")
 _MOST_LEVELS = 60
 _MOST_HEIGHT = 950
 _MOST_PARAMETERS = 32_700
-# A group is as high in SQL as it is wide, so a wider one is written as a group of groups.
+# A group of n members becomes SQL that nests n deep, so a wider one is written as a group of groups.
 _WIDEST = 200
 
 _LARGEST = INT64.stop - 1
@@ -166,7 +166,7 @@ def _ordered(field: str, operator: Ordering, bound: float) -> Clause:
         operator = _INCLUSIVE[operator] if holds(operand, bound) else _EXCLUSIVE[operator]
     stray = _truncated(operand) if whole is None else float(whole)
     comparison = ClauseLeaf(field, operator, operand)
-    # The engine takes the stray for the operand itself.
+    # After its cast, the engine treats the stray as equal to the operand.
     passes = operator in (">=", "<=")
     if passes == holds(stray, bound):
         return comparison

@@ -25,7 +25,7 @@ def compile(
 
     `column` is the String column that holds the documents as JSON; with `None`, a path's first key names a column.
     `table` qualifies the columns. `prefix` starts the name of each parameter.
-    `dates="text"` vouches that stored dates are text, spelled as the operands are.
+    `dates="text"` promises that stored dates are text, spelled as the operands are.
 
     >>> from wherein import F
     >>> from wherein.stores import clickhouse

@@ -64,7 +64,7 @@ class _Sql(NamedTuple):
 def compile(f: Filter, *, dates: Dates | None = None) -> str:
     """The SQL condition that selects the rows that `f` matches.
 
-    Instants are compared with timestamps. With `dates="text"` they are compared with strings instead, and you vouch
+    Instants are compared with timestamps. With `dates="text"` they are compared with strings instead, and you promise
     that stored dates are spelled as the operands are. `dates="refuse"` refuses them.
 
     >>> from wherein import F
@@ -132,7 +132,7 @@ def _test(test: Test, column: str) -> _Sql:
         case HasText(_, text):
             return _Sql(f"contains({column}, {literal(text)})")
         case IgnoringCase(_, _, texts):
-            what, way_out = "characters in one ignore_case() test", "Name the field in a Layout's ignore_case=."
+            what, way_out = "characters in one ignore_case() test", "Name the field in layout_for's ignore_case=."
             require_within(STORE, what, sum(map(len, texts)), _MOST_PATTERN_CHARACTERS, way_out)
             return _Sql(f"regexp_like({column}, {caseless_pattern(test)})")
         case Near():
@@ -149,7 +149,7 @@ def _test(test: Test, column: str) -> _Sql:
 
 
 def _near(test: Near, column: str) -> _Sql:
-    """The haversine of the angle between the points, against that of the radius."""
+    """Compare the haversine of the angle between the points with the haversine of the radius."""
     lat, lon = f"{column}.`lat`", f"{column}.`lon`"
     parts = [_Sql(f"{lat} BETWEEN -90 AND 90", 1), _Sql(f"{lon} BETWEEN -180 AND 180", 1)]
     angle, centre_lat, centre_lon = test.km / EARTH_RADIUS_KM, test.lat, test.lon

@@ -45,7 +45,7 @@ _SPECIAL = re.compile(r"[^A-Za-z0-9_.\x80-\U0010ffff]")
 def compile(f: Filter, *, separator: str = "_", dates: Dates | None = "refuse") -> str | None:
     """The `filter_string` for `f`, or `None` if every document passes. `separator` joins a path into a field's name.
 
-    Marqo has no instants. With `dates="text"` you vouch that stored dates are spelled as the operands are.
+    Marqo has no instants. With `dates="text"` you promise that stored dates are spelled as the operands are.
     Raises `UnsupportedError` for a test that Marqo has no form for.
 
     >>> from wherein import F

@@ -24,7 +24,7 @@ def compile(
     """The string for a search's `filter`. `EVERYTHING` is the empty string.
 
     `filterable` is the index's `filterableAttributes`; a test that it does not allow is refused.
-    `dates="text"` vouches that stored dates are spelled as the operands are.
+    `dates="text"` promises that stored dates are spelled as the operands are.
     `geo` names the field whose point each document also holds as `_geo`.
     `server_lacks` lists what your server rejects, so that it is refused: "CONTAINS", "STARTS WITH", "text order".
 

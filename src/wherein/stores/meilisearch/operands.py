@@ -59,7 +59,7 @@ def _write(value: Any, test: Test) -> str:
             STORE,
             "tell integers apart from 2**53 on, as it holds numbers as 64-bit floats",
             test,
-            "Store them as strings or in a coarser unit. For equality, a Layout will do.",
+            "Store them as strings or in a coarser unit. For equality, layout_for is enough.",
         )
     return write_number(value)
 

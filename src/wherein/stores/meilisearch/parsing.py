@@ -30,7 +30,7 @@ _EQUALITY: dict[str, Operator] = {"=": "==", "!=": "!=", "IN": "in", "NOT IN": "
 _TEXT_TESTS: dict[str, Operator] = {"CONTAINS": "contains text", "STARTS WITH": "starts with"}
 _OPPOSITES = {"!=": "=", "NOT IN": "IN"}
 _STATES = ("EXISTS", "NULL", "EMPTY")
-# The operators that several of those states amount to together.
+# Pseudo-operators for combinations of those tests, such as `a NOT EXISTS OR a IS NULL`.
 _NO_VALUE, _NO_ELEMENTS = "NO VALUE", "NO ELEMENTS"
 _BOOLS = {"true": True, "false": False}
 _has_leading_zero = re.compile(r"-?0[0-9]").match
@@ -91,7 +91,7 @@ class _Reader:
             return ~f if syntax.negated else f
 
     def _with_null_tests_joined(self, syntax: Group) -> Iterator[Syntax]:
-        """The members, with `a NOT EXISTS OR a IS NULL`, and its complement in an AND, as the one test that it is."""
+        """Merge `a NOT EXISTS OR a IS NULL`, or its complement in an AND, into a single null test."""
         in_and = syntax.keyword == "AND"
 
         def is_part(member: Clause) -> bool:
@@ -220,7 +220,7 @@ class _Reader:
 
 
 def _kind(attribute: Attribute) -> Stored:
-    """Of the value, or of each element."""
+    """The declared kind of the value, or of each element."""
     field = attribute.field
     return "str" if (field.element or field).stored_kind == "str" else field.hint().kind
 

@@ -119,7 +119,7 @@ def _joined(place: Place, keyword: Literal["AND", "OR"], parts: list[Syntax]) ->
 
 
 class _Expression:
-    """One reading of one string. An error stands at the token that is next when it is raised."""
+    """Parses one string. An error is placed at the next unread token."""
 
     __slots__ = ("_budget", "_item", "_next", "_text", "_tokens")
 

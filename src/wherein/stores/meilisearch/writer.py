@@ -261,12 +261,12 @@ def _no_form(test: Test) -> UnsupportedError:
             way_out = "Use contains_all, or store the list joined into one string."
             return refusal(STORE, "compare a whole list, as it keeps neither order nor length", test, way_out)
         case Near():
-            way_out = "Store this point as _geo and pass geo= with the field's name, or use a Layout."
-            return refusal(STORE, "measure a distance but to the one point of a document", test, way_out)
+            way_out = "Store this point as _geo and pass geo= with the field's name, or use layout_for."
+            return refusal(STORE, "measure a distance to any point but a document's _geo", test, way_out)
         case TextOrdered():
             return refusal(STORE, "order text by code points, as it orders it in lower case", test, USE_A_LAYOUT)
         case IgnoringCase():
-            way_out = "Its plain tests ignore these. For letter case alone, use a Layout with ignore_case=."
+            way_out = "Its plain tests ignore these. For letter case alone, use layout_for with ignore_case=."
             return refusal(STORE, "ignore letter case without ignoring outer spaces and Unicode form", test, way_out)
         case EndsWith():
             return refusal(STORE, "test the end of a string", test, USE_A_LAYOUT)

@@ -38,7 +38,7 @@ _SPECIAL_IN_PATTERNS = re.compile(r"[%_\\]")
 def compile(f: Filter, *, dates: Dates | None = "refuse") -> str:
     """The expression that selects the entities that `f` matches. `EVERYTHING` is the empty string.
 
-    JSON has no instants, so they are refused. With `dates="text"` they are compared as strings, and you vouch that
+    JSON has no instants, so they are refused. With `dates="text"` they are compared as strings, and you promise that
     stored dates are spelled as the operands are.
 
     >>> from wherein import F
@@ -111,7 +111,7 @@ def _passes(test: Test, field: str, shields: Shields) -> list[str]:
             return [_chain("and", [*equalities, end])] if len(literals) == len(elements) else []
         case StartsWith(_, text) if _SPECIAL_IN_PATTERNS.search(text):
             past = after_prefix(text)
-            assert past is not None, "A special character is not the last of Unicode."
+            assert past is not None, "The prefix holds a wildcard or a backslash, so some string follows it."
             return [f"{ordering('>=', string(test, text))} and {ordering('<', string(test, past))}"]
         case StartsWith(_, text):
             return [f"{field} like {string(test, text + '%')}"]
@@ -155,7 +155,7 @@ def _fails(test: Test, field: str, shields: Shields) -> list[str]:
 
 
 def _null_among_elements(test: EqualsList, field: str) -> list[str]:
-    """Choices that take in null, and the lists of the right length that hold a null. No equal list passes them."""
+    """Expressions that match null, and a list of the right length that holds a null. They match no equal list."""
     literals = _elements(test)
     if not is_bare(field):
         return [f"{field}[{place}] is null" for place in range(len(literals))]

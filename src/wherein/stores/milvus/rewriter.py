@@ -8,7 +8,7 @@ some 2.6 releases:
   https://github.com/milvus-io/milvus/blob/master/internal/parser/planparserv2/rewriter/term_in.go
 - Ranges that start with `>` and `>=` are joined with the wrong one: https://github.com/milvus-io/milvus/issues/52852
 
-A comparison is safe inside a group of the other operator, so one that is at risk gets a neutral partner.
+A comparison is safe inside a group of the other operator, so one at risk is joined with a test that changes nothing.
 """
 
 from collections import Counter, defaultdict
@@ -34,13 +34,13 @@ class Shields:
                 self._orderings[test.path].add(">=")
 
     def equality(self, path: Path, field: str, literal_type: type, comparison: str) -> str:
-        """`comparison`, out of reach of an OR unless its literals have the first type that the field met."""
+        """Shield `comparison` from an OR's merge, unless its literals have the first type seen for this field."""
         if self._first_types.setdefault(path, literal_type) is literal_type:
             return comparison
         return f"{comparison} and {field} is not null"
 
     def ordering(self, path: Path, field: str, comparison: str) -> str:
-        """`comparison`, out of reach of an AND if the field also has an `in`, or both kinds of lower bound."""
+        """Shield `comparison` from an AND's merge if the field also has an `in`, or both kinds of lower bound."""
         if self._equalities[path] > 1 or self._orderings[path] >= {">", ">="}:
             return f"({comparison} or {never(field)})"
         return comparison

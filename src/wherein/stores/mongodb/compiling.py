@@ -55,7 +55,7 @@ _LEAST_RADIUS_KM = 1e-4
 def compile(f: Filter, *, dates: Dates | None = None, vector_search: bool = False) -> dict[str, Any]:
     """The query that selects the documents that `f` matches.
 
-    Instants are compared with BSON dates. With `dates="text"` they are compared with strings instead, and you vouch
+    Instants are compared with BSON dates. With `dates="text"` they are compared with strings instead, and you promise
     that stored dates are spelled as the operands are. `dates="refuse"` refuses them.
     `vector_search=True` gives the `filter` of a `$vectorSearch` stage, which takes fewer tests.
 

@@ -46,7 +46,7 @@ def ordering(test: Ordered | TextOrdered) -> tuple[str, Any]:
 
 
 def patterns(test: TextTest) -> list[str]:
-    """Regular expressions, of which a string matches at least one exactly when it passes."""
+    """The test as an OR of regular expressions."""
     if isinstance(test, IgnoringCase):
         # The `i` option folds by the server's own version of Unicode, so each letter becomes a class instead.
         return [_FORMS[test.match].format("|".join(map(_in_any_case, texts))) for texts in _batches(test)]

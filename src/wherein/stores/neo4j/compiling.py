@@ -26,7 +26,7 @@ def compile(
     """The condition to put after `WHERE`, and its parameters.
 
     `node` is the query's variable, and `separator` joins the keys of a path into a property name. Parameters are
-    named `parameter_prefix` and a number. With `instants="zoned"` the caller vouches that every stored instant is a
+    named `parameter_prefix` and a number. With `instants="zoned"` the caller promises that every stored instant is a
     `ZONED DATETIME`, and tests of instants can use an index; "any" reads ISO strings and other temporal values too.
     `dates="text"` compares dates as strings, and "refuse" refuses them.
 

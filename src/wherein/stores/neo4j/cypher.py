@@ -203,7 +203,7 @@ class Writer:
         if as_integers := [number for number in large if number in INT64]:
             tests.append(_of_type(stored, "INTEGER", self._among(stored, as_integers)))
         if not integers and (as_floats := [float(number) for number in large if exact_float(number) is not None]):
-            # In sight of the planner, this may join the integers in one index seek, which drops a float equal to one.
+            # `coalesce` hides this from the planner, whose one index seek with the integers would drop an equal float.
             tests.append(f"coalesce({_of_type(stored, 'FLOAT', self._among(stored, as_floats))}, false)")
         return _either(tests)
 

@@ -41,7 +41,7 @@ _OPERATORS = {
 def compile(f: Filter, *, dates: Dates | None = "refuse") -> dict[str, Any] | None:
     """The `filter` dict for `f`, or `None` if every record passes. A path is one flat key, joined by dots.
 
-    Pinecone has no instants. With `dates="text"` you vouch that stored dates are spelled as the operands are.
+    Pinecone has no instants. With `dates="text"` you promise that stored dates are spelled as the operands are.
     Raises `UnsupportedError` for a test that Pinecone's docs give no exact form for.
 
     >>> from wherein import F
@@ -108,7 +108,7 @@ def _operand(value: Any, test: Test) -> Any:
     if isinstance(value, str):
         return value
     if not is_exact_among_floats(value, test.declared):
-        way_out = "Store them as strings or in a coarser unit. For equality, a Layout will do."
+        way_out = "Store them as strings or in a coarser unit. For equality, layout_for is enough."
         raise refusal(STORE, "tell integers apart from 2**53 on, as it holds numbers as 64-bit floats", test, way_out)
     return value
 

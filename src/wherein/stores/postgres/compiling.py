@@ -37,7 +37,7 @@ def compile(
 
     `column` is the jsonb or json column that holds the documents; with `None`, a path's first key names a column.
     `table` qualifies the columns. `placeholders` are psycopg's, or with "$1" asyncpg's, numbered from `start`.
-    `dates="text"` vouches that stored dates are text, spelled as the operands are.
+    `dates="text"` promises that stored dates are text, spelled as the operands are.
 
     >>> from wherein import F
     >>> from wherein.stores import postgres

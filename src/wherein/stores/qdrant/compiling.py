@@ -178,7 +178,7 @@ class _Writer:
             raise _one_element(test)
         excepts = [option for option in options if isinstance(option, OtherText) and option.texts]
         if excepts and test.declared not in ("str", "instant"):
-            # `except` passes every number and bool too, so the condition has to.
+            # `except` also matches every number and bool, so it is exact only if the condition does too.
             if sum(map(_passes_a_whole_kind, options)) != 2:
                 raise _one_element(test)
             options = [option for option in options if not _passes_a_whole_kind(option)]
@@ -231,5 +231,5 @@ def _one_element(test: SomeScalar) -> Exception:
 
 
 def _empty_or_null(test: Test) -> Exception:
-    way_out = "Write is_empty(), which takes [], null and missing, or use a Layout."
+    way_out = "Write is_empty(), which takes [], null and missing, or use layout_for."
     return refusal(STORE, "tell an empty list from a missing field", test, way_out)

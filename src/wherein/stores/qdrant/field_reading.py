@@ -41,7 +41,7 @@ class Field(NamedTuple):
 
     path: Path
     holder: Type | None
-    """The shape of the object that `path` starts at."""
+    """The type of the object that `path` starts at."""
     context: Context
     holds: Holds = "value"
     each: bool = False

@@ -10,7 +10,7 @@ from wherein.stores.qdrant.logic import Json, conjunction, disjunction, negation
 from wherein.stores.qdrant.rounding import misjudged, mistaken_for, neighbours
 
 BOUND_NAMES: dict[Ordering, str] = {">": "gt", ">=": "gte", "<": "lt", "<=": "lte"}
-# One operand can bring a thousand integers with it, so a small filter could otherwise fill the memory.
+# An operand past 2^53 can need a thousand neighbouring integers, so a small filter could otherwise fill the memory.
 _MOST_NEIGHBOURS = 2_000_000
 _RANGES_IN_A_GROUP = 10
 

@@ -79,7 +79,7 @@ class _Scope(NamedTuple):
 
 
 class _Reader:
-    """One reading of one dict. A level of nesting takes at most three calls, to stay within Python's stack."""
+    """Parses one dict. A level of nesting takes at most three calls, to stay within Python's stack."""
 
     def __init__(self, lists: ListFields, null_is_missing: bool, context: Context) -> None:
         self._lists = lists

@@ -196,9 +196,11 @@ class _Scope(NamedTuple):
 
     def _is_not_null(self, test: IsNull) -> Query:
         if test.declared_list:
-            raise refusal(self.store, "tell a null list from an empty one", test, "Write is_empty(), or use a Layout.")
+            raise refusal(
+                self.store, "tell a null list from an empty one", test, "Write is_empty(), or use layout_for."
+            )
         if test.declared == "object":
-            way_out = "Test a field inside it that is always set, or use a Layout."
+            way_out = "Test a field inside it that is always set, or use layout_for."
             raise refusal(self.store, "tell a null object from one that holds no values", test, way_out)
         return self._has_value(test)
 

@@ -1,4 +1,4 @@
-"""The names that a query cannot use as it does others."""
+"""Field names that the engines treat specially."""
 
 from wherein.compiler.conditions import Test
 from wherein.compiler.refusals import refusal
@@ -10,7 +10,7 @@ METADATA = frozenset(
         *("_index_mode", "_ts_routing_hash", "_inference_fields", "_feature"),
     }
 )
-"""Either engine keeps these for itself, at the top of a document."""
+"""The top-level names that either engine reserves."""
 
 
 def without_wildcard(store: str, test: Test, name: str) -> str:

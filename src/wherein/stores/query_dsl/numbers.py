@@ -16,7 +16,7 @@ from wherein.tree.operators import OPPOSITES
 
 
 class Numbers(NamedTuple):
-    """The field `name`, as `test` reads it. `is_double` vouches for that mapping."""
+    """The field `name`, as `test` reads it. `is_double` says that it is mapped as `double`."""
 
     store: str
     test: Test

@@ -79,7 +79,7 @@ class Text(NamedTuple):
     def ignoring_case(self, test: IgnoringCase) -> Query:
         """The engines' `case_insensitive` folds only ASCII, so each letter becomes a class."""
         self._require_findable([text.upper() for text in test.texts if self.detects_dates])
-        way_out = "Name the field in a Layout's ignore_case=."
+        way_out = "Name the field in layout_for's ignore_case=."
         self._require_short(max(map(len, test.texts)), _MAX_LETTERS_IN_ANY_CASE, "characters in any case", way_out)
         # No long text equals an operand that is this short.
         keys = self._keys(_PIECES[test.match]) if test.match != "in" else [(self.name, "")]
@@ -104,7 +104,7 @@ class Text(NamedTuple):
             raise refusal(self.store, cannot, self.test, "Map the field as keyword, and pass no keyword_suffix.")
         if self.detects_dates and any(map(_is_detected_as_a_date, texts)):
             cannot = "find text that dynamic mapping takes for a date, since such a field has no .keyword subfield"
-            way_out = "Use a Layout, or pass date_detection=False if the field is mapped as text."
+            way_out = "Use layout_for, or pass date_detection=False if the field is mapped as text."
             raise refusal(self.store, cannot, self.test, way_out)
 
 

@@ -55,7 +55,7 @@ def compile(
 
     Each field needs an attribute, named by the keys of its path joined with `separator`: `NUMERIC` for numbers, and
     `TAG CASESENSITIVE INDEXEMPTY` for text and bools. Parameters are named `parameter_prefix` and a number.
-    Redis has no instants. With `dates="text"` you vouch that stored dates are spelled as the operands are.
+    Redis has no instants. With `dates="text"` you promise that stored dates are spelled as the operands are.
 
     >>> from wherein import F
     >>> from wherein.stores import redis
@@ -242,4 +242,4 @@ def _require_exact(numbers: Sequence[float], test: Test) -> None:
         )
         if abs(number) >= EXACT_IN_FLOAT and not meets_only_floats:
             cannot = "tell integers apart from 2**53 on, as it indexes numbers as 64-bit floats"
-            raise refusal(STORE, cannot, test, "Store them as strings. For equality, a Layout will do.")
+            raise refusal(STORE, cannot, test, "Store them as strings. For equality, layout_for is enough.")

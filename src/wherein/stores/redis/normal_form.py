@@ -58,7 +58,7 @@ def as_query(clauses: list[Clause]) -> str:
 
 
 def _merged(clauses: list[Clause]) -> list[Clause]:
-    """The same AND in fewer clauses: one for all without a negation, and one for all that are only that."""
+    """The same AND in fewer clauses: one for those with no negation, and one for the purely negative ones."""
     positive = [either(clause.passes) for clause in clauses if not clause.fails]
     negative = [every(clause.fails) for clause in clauses if clause.fails and not clause.passes]
     merged = [Clause(passes=(every(positive),))] if positive else []

@@ -49,7 +49,7 @@ def _may_skip_a_cell(test: Near, metres: float) -> bool:
 
 
 def _on_the_map(lon: float) -> float:
-    """The date line as the map's western edge. The eastern one lies past its last cell."""
+    """Write longitude 180 as -180, since 180 lies past the index's last cell."""
     return -180.0 if lon == 180 else lon
 
 

@@ -64,7 +64,7 @@ def compile(f: Filter, *, dates: Dates | None = None, integers: Iterable[str] = 
 
     Text properties must have `field` tokenization. `integers` names the properties of type `int` or `int[]`; other
     numbers are of type `number`, as auto-schema makes them. Instants are compared with `date` properties. With
-    `dates="text"` they are compared with text, and you vouch that stored dates are spelled as the operands are.
+    `dates="text"` they are compared with text, and you promise that stored dates are spelled as the operands are.
 
     >>> from wherein import F
     >>> compile(F.age >= 18, integers=["age"])

@@ -1,8 +1,8 @@
 """A copy of each string that Weaviate compares exactly, while the string itself stays searchable by its words.
 
 The engine trims white space, takes `""` for null, and stops a wildcard at a line break. So the copy stands between two
-marks, and spells out the characters up to the line break. It keeps the order of strings, and a spelled character is
-found only whole.
+marks, and escapes the control characters up to the line break. Copies sort as the strings do, and no search matches
+half of an escape.
 """
 
 from typing import Any
