@@ -98,7 +98,7 @@ class _SchemaWriter:
             yield from self._tests({"enum": names}, field)
 
     def _tested_as(self, field: Type) -> Type:
-        """A canonical type with the same tests, so that fields share a schema. Of objects, only a point has its own."""
+        """A canonical type with the same tests, so that fields share a schema. An object is a point or not."""
         if field.stored_kind != "object" and not _is_union_of_models(field):
             return _plain(field)
         holders = [field.at((name,)) if field.below(name) else None for name in ("lat", "lon")]
