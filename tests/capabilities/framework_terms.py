@@ -33,9 +33,11 @@ def targets(framework, store, checked_on, capabilities, whole=is_everyday, limit
     )
 
 
-def passed_through(framework, store, package, engine):
+def passed_through(framework, store, package, engine, limits=()):
     """The two targets of a store that takes the engine's own filter. `engine` is that engine's target."""
-    plain, with_a_layout = targets(framework, store, f"{package}, on {engine.checked_on}", engine.capabilities)
+    plain, with_a_layout = targets(
+        framework, store, f"{package}, on {engine.checked_on}", engine.capabilities, limits=limits
+    )
     return plain._replace(sampled=True), with_a_layout._replace(sampled=True)
 
 
@@ -74,6 +76,7 @@ QDRANT_LAYOUT_LIMITS = (LAST_DIGIT, qdrant.OFF_THE_GLOBE)
 ELASTICSEARCH = elasticsearch.TARGETS[1]
 MILVUS = milvus.TARGETS[0]
 DOLLAR_KEYS = Refusal("a key that starts with `$`", lambda use: ".".join(use.path[1:]).startswith("$"))
+RECORD_SIZE = pinecone.RECORD_SIZE.limits
 PINECONE = pinecone.TARGETS[0]._replace(
     checked_on="a stand-in, **never on Pinecone**", capabilities=plus(pinecone.PINECONE, refusals=(DOLLAR_KEYS,))
 )

@@ -49,7 +49,14 @@ class Shards(ExitStack):
 
 def _add_indexes(shard, indexes):
     for key, schema in indexes.items():
-        shard.update(edge.UpdateOperation.create_field_index(key, _SCHEMAS_BY_NAME[schema]))
+        shard.update(edge.UpdateOperation.create_field_index(key, _index(schema)))
+
+
+def _index(schema):
+    if isinstance(schema, str):
+        return _SCHEMAS_BY_NAME[schema]
+    assert schema["type"] == "keyword"
+    return edge.KeywordIndexParams(**{option: value for option, value in schema.items() if option != "type"})
 
 
 def _upsert(shard, documents):

@@ -9,15 +9,13 @@ import operator
 from collections import defaultdict
 from datetime import datetime
 
+from tests.hosted.rules import require
+
 _ORDERINGS = {"$gt": operator.gt, "$gte": operator.ge, "$lt": operator.lt, "$lte": operator.le}
 _TYPES = {bool: "boolean", int: "number", float: "number", str: "string", datetime: "date", type(None): "null"}
 _GROUPS = {"$and": all, "$or": any, "$nor": lambda outcomes: not any(outcomes)}
 _TOKEN_UNITS = 8191
 _LONGS = range(-(2**63), 2**63)
-
-
-class RejectedError(Exception):
-    """The service would answer with an error."""
 
 
 def passes(query, document, paths=None):
@@ -29,7 +27,7 @@ def positions(query, index, paths=None):
     """`index` has what `indexed` gave for each document."""
     clauses = []
     test = _clause(query, paths, clauses)
-    _require(sum(clauses) <= 1024, "maxClauseCount is set to 1024")
+    require(sum(clauses) <= 1024, "maxClauseCount is set to 1024")
     return [position for position, terms in enumerate(index) if test(terms)]
 
 
@@ -56,23 +54,18 @@ def indexed(document, paths=None):
     return {path: values for path, values in terms.items() if paths is None or path in paths}
 
 
-def _require(holds, problem):
-    if not holds:
-        raise RejectedError(problem)
-
-
 def _clause(query, paths, clauses):
-    _require(isinstance(query, dict), "filter must be a document")
+    require(isinstance(query, dict), "filter must be a document")
     tests = []
     for key, part in query.items():
         if key in _GROUPS:
-            _require(isinstance(part, list) and part, f"{key} must be a list that is not empty")
+            require(isinstance(part, list) and part, f"{key} must be a list that is not empty")
             clauses.append(key == "$nor")
             tests.append(_group(_GROUPS[key], [_clause(member, paths, clauses) for member in part]))
         else:
-            _require(not key.startswith("$"), f"{key} is not supported")
+            require(not key.startswith("$"), f"{key} is not supported")
             operators = part if isinstance(part, dict) else {"$eq": part}
-            _require(operators, "a document is no operand")
+            require(operators, "a document is no operand")
             tests += [_operator(key, name, operand, paths, clauses) for name, operand in operators.items()]
     return _group(all, tests)
 
@@ -86,18 +79,18 @@ def _operator(path, name, operand, paths, clauses):
         clauses.append(1)
         positive = _operator(path, "$eq" if name == "$ne" else "$in", operand, paths, clauses)
         return lambda terms: not positive(terms)
-    _require(name in ("$eq", "$in", "$exists", *_ORDERINGS), f"{name} is not supported")
-    _require(paths is None or path in paths or operand is None, f"Path {path!r} needs to be indexed as filter")
+    require(name in ("$eq", "$in", "$exists", *_ORDERINGS), f"{name} is not supported")
+    require(paths is None or path in paths or operand is None, f"Path {path!r} needs to be indexed as filter")
     if name == "$exists":
         clauses.append(1 if operand else 2)
         return lambda terms: (path in terms) == operand
-    _require(isinstance(operand, list) == (name == "$in"), f"{name} does not take {operand!r}")
+    require(isinstance(operand, list) == (name == "$in"), f"{name} does not take {operand!r}")
     operands = operand if name == "$in" else [operand]
     kinds = {_TYPES.get(type(each)) for each in operands}
-    _require(len(kinds) == 1 and None not in kinds, f"{name} needs one or more scalars of one type")
-    _require(name == "$eq" or kinds != {"null"}, f"{name} does not take null")
-    _require(all(each in _LONGS for each in operands if type(each) is int), "BSON has no such integer")
-    _require((name, operand) not in (("$gt", _LONGS[-1]), ("$lt", _LONGS[0])), "long overflow")
+    require(len(kinds) == 1 and None not in kinds, f"{name} needs one or more scalars of one type")
+    require(name == "$eq" or kinds != {"null"}, f"{name} does not take null")
+    require(all(each in _LONGS for each in operands if type(each) is int), "BSON has no such integer")
+    require((name, operand) not in (("$gt", _LONGS[-1]), ("$lt", _LONGS[0])), "long overflow")
     clauses.append(4 if kinds == {"number"} else 1)
     finds = _member(operands) if name == "$in" else _bound(_ORDERINGS.get(name, operator.eq), operand)
     return lambda terms: any(_TYPES[type(value)] in kinds and finds(value) for value in terms.get(path, ()))

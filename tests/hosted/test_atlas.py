@@ -9,6 +9,7 @@ from tests.capabilities.terms import is_everyday
 from tests.engines import is_full_run
 from tests.engines.mongodb import documents_of
 from tests.hosted import atlas
+from tests.hosted.rules import RejectedError
 from wherein import EVERYTHING, NOTHING, F, FilterError, UnsupportedError, fields, layout_for, split
 from wherein.stores import mongodb
 from wherein.testing import check_layout
@@ -75,7 +76,7 @@ def test_without_a_layout_the_same_rows_or_a_refusal(name):
 
 @pytest.mark.parametrize("f", [NOTHING, F.a.startswith("x"), F.a.is_empty(), F.a == [1], F.a == None])
 def test_the_check_rejects_what_is_written_for_find(f):
-    with pytest.raises(atlas.RejectedError):
+    with pytest.raises(RejectedError):
         atlas.passes(mongodb.compile(f), {"a": 1})
 
 
@@ -85,7 +86,7 @@ def test_a_null_test_takes_a_missing_field_and_needs_its_index():
     assert [atlas.passes(plain(F.a == None), each) for each in documents] == [True, True, False]
     assert [atlas.passes(plain(F.a != None), each) for each in documents] == [False, False, True]
     for f in (F.a == None, F.a != None):
-        with pytest.raises(atlas.RejectedError, match="needs to be indexed"):
+        with pytest.raises(RejectedError, match="needs to be indexed"):
             atlas.passes(plain(f), {"a": 0}, paths={"b"})
 
 

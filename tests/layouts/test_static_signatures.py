@@ -32,7 +32,7 @@ def test_the_shared_options():
 def test_a_layouts_options(name):
     store, declared = store_of(name), overload_for(layout_for, name)
     layout = eval(declared.__annotations__["return"].removesuffix("[M]"))
-    assert options(declared) == options(store.compile_stored, store.setup, store.variant) - SHARED - {"tenant"}
+    assert options(declared) == options(store.compile_stored, store.setup, store.variant) - SHARED - {"foreign_keys"}
     assert options(declared) <= static.OptionsOfAnyStore.__annotations__.keys()
     assert options(layout.compile) == options(store.compile_stored)
     assert options(layout.setup) == options(store.setup) | {"tenant"}

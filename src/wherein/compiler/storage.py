@@ -62,6 +62,8 @@ class StoredField:
     """Every test on the value goes to a helper key, as for an instant, so the key itself needs no index."""
     is_int64: bool = False
     """An "int" that always fits 64 bits. Format 1 never says so, since its queries must match existing indexes."""
+    is_tenant: bool = False
+    """Among the keys that `setup` is to index, the one that `tenant=` names."""
     source: StoredField | None = None
     """For a helper key, the field that it is made from."""
     tag: str | None = None
@@ -179,7 +181,7 @@ class Store:
     sort_key: Callable[..., Any] = lambda fields, field: ".".join(field.path)
     """`sort_key(fields, field, **options)`: how a query names this key to sort or group by it."""
     variant: Callable[..., Store] | None = None
-    """`variant(**options)`: the `Store` for a layout's options, which include `format` and `hosted`."""
+    """`variant(**options)`: the `Store` for a layout's options, with `format`, `hosted` and `foreign_keys`."""
     encodings: Sequence[EncodingName | Encoding] = ("presence", "length", "columns", "instant", "folded")
     """The helper keys that it needs, in the order in which `EncodingName` lists them. Its own come last."""
 

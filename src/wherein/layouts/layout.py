@@ -14,6 +14,7 @@ from wherein.errors import FieldError, FilterError, UnsupportedError, quote
 from wherein.layouts.check_document import Checks
 from wherein.layouts.check_filter import checked_for_layout, require_fit_for_stale_documents
 from wherein.layouts.check_options import (
+    key_of_tenant,
     require_field,
     require_known,
     require_resolved,
@@ -132,6 +133,7 @@ class Layout(Generic[Document]):
         store = self._base_store
         if store.variant is not None:
             offered = self._store_options | {"format": options.format, "hosted": self._hosted}
+            offered["foreign_keys"] = options.foreign_keys
             store = store.variant(**taken_by(store.variant, offered))
         return DocumentSlots(self._type, store, options)
 
@@ -259,14 +261,20 @@ class Layout(Generic[Document]):
             self._fields_by_root[root, text_keys] = fields_under(root, {**self._slots.stored_fields, **texts})
         return self._fields_by_root[root, text_keys]
 
-    def setup(self, index: Iterable[Any] | None = None, **options: Any) -> Any:
-        """Plain data that prepares the store, with indexes for the fields named. The default is every usable field."""
+    def setup(self, index: Iterable[Any] | None = None, *, tenant: Any = None, **options: Any) -> Any:
+        """Plain data that prepares the store, with indexes for the fields named. The default is every usable field.
+
+        `tenant` names the field that tells tenants apart. It gets an index, marked so where the engine has such a mark.
+        """
+        tenant_key = None if tenant is None else self._root + key_of_tenant(self._slots, to_path(tenant))
+        index = index if index is None or tenant is None else [*to_paths(index), tenant]
         store, fields = self._store, self._fields(self._root)
         require_known(options, store.title, store.setup)
         paths = None if index is None else to_paths(index)
         for path in paths or ():
             slot_named(self._slots, path, "index")
         indexed = [field_under(self._root, field) for field in self._slots.indexed(paths)]
+        indexed = [attrs.evolve(field, is_tenant=True) if field.path == tenant_key else field for field in indexed]
         return store.setup(fields, indexed, **taken_by(store.setup, self._store_options) | options)
 
     def sort_key(self, field: Any, **options: Any) -> str:

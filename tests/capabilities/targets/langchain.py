@@ -74,7 +74,7 @@ _ROWS = [
     _targets("PGVectorStore", _POSTGRES, PGVECTOR_STORE),
     shared.passed_through("langchain", "Elasticsearch", "langchain-elasticsearch 1.0", shared.ELASTICSEARCH),
     shared.passed_through("langchain", "Milvus", "langchain-milvus 0.3", shared.MILVUS),
-    shared.passed_through("langchain", "Pinecone", "langchain-pinecone 0.2", shared.PINECONE),
+    shared.passed_through("langchain", "Pinecone", "langchain-pinecone 0.2", shared.PINECONE, shared.RECORD_SIZE),
 ]
 FRAMEWORKS, FRAMEWORK_LAYOUTS = map(list, zip(*_ROWS, strict=True))
 _ATLAS = "langchain-mongodb 0.12, on MongoDB 8.0.23 with a stand-in for the search index, **never on Atlas**"

@@ -71,6 +71,6 @@ _ROWS = [
     _targets("PostgreSQL", "its integration 0.9, on PostgreSQL 18", POSTGRES, _is_whole_on_postgres),
     shared.passed_through("llama_index", "Elasticsearch", "its integration 0.7", shared.ELASTICSEARCH),
     shared.passed_through("llama_index", "Milvus", "its integration 1.2", shared.MILVUS),
-    shared.passed_through("llama_index", "Pinecone", "its integration 0.9", shared.PINECONE),
+    shared.passed_through("llama_index", "Pinecone", "its integration 0.9", shared.PINECONE, shared.RECORD_SIZE),
 ]
 FRAMEWORKS, FRAMEWORK_LAYOUTS = map(list, zip(*_ROWS, strict=True))

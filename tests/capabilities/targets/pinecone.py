@@ -45,9 +45,12 @@ PINECONE = Capabilities(
         evolve(ELEMENTS_MATCH, datasets=("mixed kinds", "lists of lists")),
     ),
 )
+RECORD_SIZE = Capabilities(
+    limits=(Limit("`encode` refuses a document past 40 KB", ("long text",), unstorable=True),),
+)
 NEVER_RUN = "**never run on Pinecone**: only an evaluator written from its docs"
 
 TARGETS = [Target("pinecone", "stand-in", "pinecone_stand_in", NEVER_RUN, PINECONE)]
-LAYOUTS = [Target("pinecone", "layout, stand-in", "pinecone_stand_in", NEVER_RUN)]
+LAYOUTS = [Target("pinecone", "layout, stand-in", "pinecone_stand_in", NEVER_RUN, RECORD_SIZE)]
 SERVERS = [Target("pinecone", "your service", "pinecone_named", "PINECONE_HOST", PINECONE)]
-SERVER_LAYOUTS = [Target("pinecone", "layout, your service", "pinecone_named", "PINECONE_HOST")]
+SERVER_LAYOUTS = [Target("pinecone", "layout, your service", "pinecone_named", "PINECONE_HOST", RECORD_SIZE)]

@@ -15,6 +15,7 @@ from wherein.compiler.lowering import lower
 from wherein.compiler.numbers import EXACT_IN_FLOAT
 from wherein.compiler.storage import Fields, Store, StoredField, of_another_kind
 from wherein.stores.pinecone.compiling import STORE, compile, write
+from wherein.stores.pinecone.record_size import check_document
 from wherein.tree.nodes import Filter
 from wherein.tree.paths import Path
 
@@ -50,7 +51,7 @@ def _variant(*, format: int) -> Store:
     if format == 1:
         return attrs.evolve(STORAGE, compile_stored=_compile_format_1)
     # An update cannot remove a key, so a patch needs a value that stands for null.
-    return attrs.evolve(STORAGE, null_as=of_another_kind)
+    return attrs.evolve(STORAGE, null_as=of_another_kind, check_document=check_document)
 
 
 def _flat_key(path: Path) -> str:
