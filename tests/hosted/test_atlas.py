@@ -43,15 +43,32 @@ def plain(f):
     return mongodb.compile(f, vector_search=True)
 
 
-def test_the_layout_suite_on_the_indexes_of_setup():
-    def load(layout, stored):
-        paths = {entry["path"] for entry in layout.setup()}
-        return [atlas.indexed(document, paths) for document in stored], paths
+class Collection:
+    def __init__(self, layout, stored):
+        self.documents, self.paths = list(stored), set()
+        self.extend(layout)
 
+    def extend(self, layout):
+        self.paths |= {entry["path"] for entry in layout.setup()}
+        self.overwrite(self.documents)
+
+    def overwrite(self, stored):
+        self.documents[: len(stored)] = stored
+        self.index = [atlas.indexed(document, self.paths) for document in self.documents]
+
+    def update(self, position, keys):
+        self.overwrite([*self.documents[:position], self.documents[position] | keys])
+
+
+def test_the_layout_suite_on_the_indexes_of_setup():
     check_layout(
         "mongodb",
-        load,
-        lambda collection, query: atlas.positions(query, *collection),
+        Collection,
+        lambda collection, query: atlas.positions(query, collection.index, collection.paths),
+        fetch=lambda collection: collection.documents,
+        overwrite=Collection.overwrite,
+        update=Collection.update,
+        extend=Collection.extend,
         options={"vector_search": True},
         whole=is_everyday,
         trees=60,

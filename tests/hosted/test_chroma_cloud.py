@@ -10,7 +10,7 @@ import pytest
 
 from tests.engines import chroma
 from tests.hosted import rules
-from tests.hosted.layout_suite import modelled_datasets, queries
+from tests.hosted.layout_suite import check_hosted, modelled_datasets, queries
 from wherein import EVERYTHING, F, FieldError, UnsupportedError, dump, fields, layout_for, matches, split
 from wherein.stores.chroma import cloud
 
@@ -101,6 +101,21 @@ def test_the_layout_suite_keeps_to_the_quotas(monkeypatch):
             rules.chroma_where(where)
             counts["queries"] += 1
     assert min(counts["too wide"], counts["documents"] // 100, counts["queries"] // 1000) > 0, counts
+
+
+def test_so_do_the_lifelike_models_and_the_engine_gives_the_right_rows(engines, monkeypatch):
+    def load(layout, stored):
+        for record in stored:
+            rules.chroma_record(record, most_keys=1000)
+        return embedded.load(layout, stored)
+
+    def query(collection, where):
+        rules.chroma_where(where)
+        return embedded.query(collection, where)
+
+    monkeypatch.setattr(cloud, "MAX_KEYS", 1000)
+    embedded = chroma.layout_adapter(engines.start("chroma"), "")
+    check_hosted("chroma", embedded._replace(load=load, query=query))
 
 
 @pytest.mark.parametrize("doc", [CHUNK, Page("acme", "Title", "a.org", "1", 2, NOW, NOW, labels={"env": "prod"})])

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, field, make_dataclass
 from datetime import UTC, datetime
+from functools import cache
 
 import pytest
 from qdrant_client import models
 
 from tests.engines.qdrant import layout_adapter
 from tests.hosted import rules
-from tests.hosted.layout_suite import modelled_datasets, queries
+from tests.hosted.layout_suite import check_hosted, modelled_datasets, queries
 from wherein import EVERYTHING, F, FieldError, UnsupportedError, fields, layout_for, split
 from wherein.integrations.shared.qdrant_models import client_filter
-from wherein.testing import check_layout
 
 
 @dataclass
@@ -47,13 +47,14 @@ def test_strict_mode_takes_every_query_of_the_layout_suite():
     assert count > 1000
 
 
-def test_the_engine_gives_the_right_rows_on_these_indexes(engines):
-    adapter = layout_adapter(engines.start("qdrant"), "")
+def test_it_takes_those_of_the_lifelike_models_and_the_engine_gives_the_right_rows(engines):
+    def compile(layout, f):
+        compiled = layout.compile(f)
+        rules.qdrant_filter(compiled, setup(layout))
+        return compiled
 
-    def only(name):
-        return name in ("awkward text", "letter case")
-
-    check_layout("qdrant", adapter.load, adapter.query, options={"hosted": True}, only=only).require_conformance()
+    setup, edge = cache(lambda layout: layout.setup()), layout_adapter(engines.start("qdrant"), "")
+    check_hosted("qdrant", edge._replace(compile=compile))
 
 
 @pytest.mark.parametrize(
