@@ -85,6 +85,10 @@ WITH_A_LAYOUT = """## With a layout
 Every filter gets the right rows. "whole" is answered by the store alone. "split" needs `split` and a test in memory, \
 and "part" needs that in some forms. The text field is named in `ignore_case=`, `prefixes=` and `suffixes=`.
 """
+HOSTED = """Qdrant Cloud, Chroma Cloud, Atlas's `$vectorSearch` and Pinecone were **never called**. Their rules, \
+from their docs and source, are checks over what the layout suite emits. Atlas's rows come from an evaluator written \
+from its source.
+"""
 WITHOUT_A_LAYOUT = """## Without a layout
 
 "yes" is answered, "no" is refused, and "part" is answered in some forms, or with a typed model.
@@ -171,6 +175,7 @@ def page():
             WITH_A_LAYOUT,
             *tables_of_tests(layout_cell, layouts),
             table(["Store", "Limits that remain", "Checked on"], remaining),
+            HOSTED,
             WITHOUT_A_LAYOUT,
             *tables_of_tests(
                 plain_cell, [(name, first.capabilities) for name, (first, *_) in by_store(TABLE + FRAMEWORKS)]
