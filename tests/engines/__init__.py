@@ -60,6 +60,8 @@ class Target(NamedTuple):
     """False for a target that is slow, or much like another. Only the full run checks it."""
     sampled: bool = False
     """True for a target so slow that even the full run gives it only the quick run's sample of filters."""
+    unpatchable: frozenset = frozenset()
+    """The fields of the suite's models that `patch` refuses."""
     largest: bool = True
     """False where another target sends the same engine the same largest filters."""
 

@@ -19,7 +19,7 @@ from tests.engines.meilisearch_stand_in import compiler, needed_attributes
 # The engine's parser is quadratic, and the suite has lists of 66,000 values.
 _SECONDS = 600
 _OPTIONS = ["--no-analytics", "--log-level", "OFF", "--max-indexing-threads", "1"]
-_LACKED_BY_1_5 = ("CONTAINS", "STARTS WITH", "text order")
+_LACKED_BY_1_5 = ("CONTAINS", "STARTS WITH", "text order", "nested updates")
 
 
 class Server:

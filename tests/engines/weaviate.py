@@ -73,7 +73,7 @@ def layout_adapter(server, variant):
 
     if variant == "layout, REST":
         return LayoutAdapter(
-            lambda layout, stored: create(server, layout.setup(), stored),
+            lambda layout, stored: create(server, _setup(layout, stored), stored),
             lambda name, where: by_rest(server, name, where),
             fetch=lambda name: [found.get("properties", {}) for found in _objects(server, name)],
             overwrite=lambda name, stored: write(server, name, stored),
@@ -82,7 +82,7 @@ def layout_adapter(server, variant):
         )
 
     def load(layout, stored):
-        collection = server.client.collections.create_from_dict({"class": fresh_name(server), **layout.setup()})
+        collection = server.client.collections.create_from_dict({"class": fresh_name(server), **_setup(layout, stored)})
         overwrite(collection.name, stored)
         return collection.name
 
@@ -106,6 +106,14 @@ def layout_adapter(server, variant):
         update=update,
         extend=extend,
     )
+
+
+def _setup(layout, stored):
+    """Auto-schema is on for a loader's own keys. It must not hide a key that `setup` forgets."""
+    setup = layout.setup()
+    common = set.intersection(*map(set, stored)) | set(layout.helper_keys)
+    assert common <= {each["name"] for each in setup["properties"]}
+    return setup
 
 
 def plain_schema(types):

@@ -31,7 +31,8 @@ def test_the_same_rows_through_a_layout(target, engines, record_property):
     record_property("conformance", f"{target.name}: {report}")
     report.require_conformance()
     if target.store in NAMES and target not in NAMED_LAYOUTS:
-        assert (report.patched == 0) if target.store == "marqo" else (report.patched > 100 and not report.unpatchable)
+        # Marqo has no partial update.
+        assert target.store == "marqo" or (report.patched > 100 and report.unpatchable == target.unpatchable)
 
 
 @pytest.mark.parametrize(

@@ -208,6 +208,8 @@ class Store:
     """Keys that the engine adds to a document, which `decode` drops unless the model has them."""
     cannot_patch: str | None = None
     """If it has no call that replaces top-level keys: what to do instead."""
+    patches_objects: bool = True
+    """Its update is right for a key that holds objects. If not, `patch` refuses such a field."""
     check_document: Callable[[Mapping[str, Any]], None] | None = None
     """Raises `FieldError` if a stored document, or a patch, is past the engine's limits."""
     check_fields: Callable[[Fields], None] = lambda fields: None

@@ -34,6 +34,12 @@ class Patcher:
             values |= self._checked({name: value for name, value in computed.items() if value is not values.get(name)})
         fields, stored = self._slots.fields, dict[str, Any]()
         for name in [name for name in values if name in fields.slots]:
+            if fields.slots[name].field.kind == "object" and not self._slots.store.patches_objects:
+                raise UnsupportedError(
+                    f"This server of {self._slots.store.title} would go on finding the old values inside "
+                    f"{quote(name)} after an update.",
+                    advice=_WRITE_WHOLE,
+                )
             # A key that the new value leaves out must not keep the old one.
             fields.slots[name].clear(stored)
             self._steps[name](values[name], stored)

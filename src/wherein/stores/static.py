@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 Filterable: TypeAlias = Iterable[str | Mapping[str, Any]] | None
 Placeholders: TypeAlias = Literal["%s", "$1"]
-ServerLacks: TypeAlias = Iterable[Literal["CONTAINS", "STARTS WITH", "text order"]]
+ServerLacks: TypeAlias = Iterable[Literal["CONTAINS", "STARTS WITH", "text order", "nested updates"]]
 Dates: TypeAlias = Literal["refuse", "text"] | None
 
 

@@ -85,6 +85,7 @@ NO_TEXT_TESTS = Refusal(
 _ON_A_SERVER = plus(MEILISEARCH, limits=(LAST_DIGIT,))
 TOO_DEEP = Limit("version 1.50 rejects more than 35 levels of AND and OR", ("sizes",), raises="maximum depth limit")
 _ON_THE_OLD_SERVER = plus(_ON_A_SERVER, refusals=(NO_TEXT_TESTS,))
+_OBJECTS = frozenset({"origin", "quoted", "owner", "replies", "drafts", "budget", "quota"})
 _LAID_OUT_ON_A_SERVER = Capabilities(limits=(LAST_DIGIT,))
 
 
@@ -104,7 +105,15 @@ TARGETS = [
 ]
 LAYOUTS = [
     Target("meilisearch", "layout, stand-in", "meilisearch_stand_in", STAND_IN, whole=is_answered_whole),
-    Target("meilisearch", "layout, 1.5.1", "meilisearch", OLD_SERVER, _LAID_OUT_ON_A_SERVER, in_quick_run=False),
+    Target(
+        "meilisearch",
+        "layout, 1.5.1",
+        "meilisearch",
+        OLD_SERVER,
+        _LAID_OUT_ON_A_SERVER,
+        in_quick_run=False,
+        unpatchable=_OBJECTS,
+    ),
 ]
 SERVERS = [
     Target("meilisearch", "your server", "meilisearch_named", "MEILISEARCH_URL", plus(_ON_A_SERVER, limits=(TOO_DEEP,)))

@@ -97,8 +97,10 @@ class Extras:
         context = self._context
         if not self._owns_dict or (writer is Writer.THIS_LAYOUT and not self.can_be_read):
             return
+        # Weaviate's client gives every property of the collection, with null for those that the object lacks.
+        skips_nulls = store.flat_key is not None and (context.format == 2 or context.options.only_reads)
         for key, value in holder.items():
-            if key in self.taken or key in self._ignored:
+            if key in self.taken or key in self._ignored or (value is None and skips_nulls):
                 continue
             if context.format == 2 and isinstance(value, str) and value.startswith(_JSON):
                 name, kept = from_json(value.removeprefix(_JSON), key)

@@ -1,4 +1,4 @@
-"""The tests that some Meilisearch servers reject."""
+"""What some Meilisearch servers cannot do."""
 
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
@@ -8,12 +8,13 @@ from wherein.compiler.refusals import refusal
 from wherein.errors import FilterError, quote, suggest
 from wherein.stores.meilisearch.spelling import STORE
 
-Lacking: TypeAlias = Literal["CONTAINS", "STARTS WITH", "text order"]
+Lacking: TypeAlias = Literal["CONTAINS", "STARTS WITH", "text order", "nested updates"]
 
 _NEEDS: dict[Lacking, tuple[str, str]] = {
     "CONTAINS": ("look inside a string", "its experimental feature containsFilter"),
     "STARTS WITH": ("test the start of a string", "version 1.17"),
     "text order": ("order text", "version 1.15"),
+    "nested updates": ("update a nested object", "version 1.12"),
 }
 
 
@@ -26,7 +27,10 @@ class Server:
             if not isinstance(name, str) or name not in _NEEDS:
                 raise FilterError(f"server_lacks= does not know {quote(name)}. {suggest(str(name), _NEEDS)}")
 
+    def has(self, name: Lacking) -> bool:
+        return name not in self._lacks
+
     def require(self, name: Lacking, test: Test) -> None:
-        if name in self._lacks:
+        if not self.has(name):
             cannot, needed = _NEEDS[name]
             raise refusal(STORE, f"{cannot} without {needed}", test)

@@ -59,9 +59,16 @@ def _names(fields: list[StoredField]) -> list[str]:
     return list(dict.fromkeys(".".join(field.path) for field in fields))
 
 
-def _variant(*, format: int) -> Store:
-    # Each key of a mapping would become a field of the index, and an index takes 65,535 of those.
-    return STORAGE if format == 1 else attrs.evolve(STORAGE, holds=lambda field: _holds(field) and not field.is_mapping)
+def _variant(*, format: int, server_lacks: Iterable[Lacking] = ()) -> Store:
+    if format == 1:
+        return STORAGE
+    return attrs.evolve(
+        STORAGE,
+        # Each key of a mapping would become a field of the index, and an index takes 65,535 of those.
+        holds=lambda field: _holds(field) and not field.is_mapping,
+        # An old server merges the flattened keys of both documents, so those that the new one lacks stay indexed.
+        patches_objects=Server(server_lacks).has("nested updates"),
+    )
 
 
 def _holds(field: StoredField) -> bool:
