@@ -2,6 +2,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from typing import Any
 
+import chromadb
 import pytest
 
 from tests.engines.chroma import create, fetch, query
@@ -95,3 +96,19 @@ def test_an_everyday_test_is_one_comparison(f, where):
 def test_a_refusal_names_split(f):
     with pytest.raises(UnsupportedError, match=r"Chroma cannot .* split\(f, target\)"):
         PRODUCTS.compile(f)
+
+
+@pytest.mark.parametrize(("deletes_the_records", "inherited"), [(False, ["b"]), (True, [])])
+def test_list_values_outlive_their_collection(tmp_path, deletes_the_records, inherited):
+    """Chroma's own fault, and the way around it that its page gives."""
+    client = chromadb.PersistentClient(tmp_path, chromadb.Settings(anonymized_telemetry=False))
+    first = client.create_collection("first", embedding_function=None)
+    first.add(["a"], [[0.0]], [{"groups": ["hr"]}])
+    if deletes_the_records:
+        first.delete(["a"])
+    client.delete_collection("first")
+
+    second = client.create_collection("second", embedding_function=None)
+    second.add(["b"], [[0.0]], [{"title": "public"}])
+
+    assert second.get(where={"groups": {"$contains": "hr"}})["ids"] == inherited

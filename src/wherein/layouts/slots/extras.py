@@ -98,7 +98,7 @@ class Extras:
         if not self._owns_dict or (writer is Writer.THIS_LAYOUT and not self.can_be_read):
             return
         # Weaviate's client gives every property of the collection, with null for those that the object lacks.
-        skips_nulls = store.flat_key is not None and (context.format == 2 or context.options.only_reads)
+        skips_nulls = self._store.flat_key is not None and (context.format == 2 or context.options.only_reads)
         for key, value in holder.items():
             if key in self.taken or key in self._ignored or (value is None and skips_nulls):
                 continue
