@@ -121,9 +121,9 @@ def test_a_fraction_does_not_find_the_integer_below_it():
 @pytest.mark.parametrize(
     ("f", "reason"),
     [
-        (C.tenant.contains_text("a"), "cannot"),
+        (C.tenant.contains_text("a"), r"inside a string in \$vectorSearch"),
         (C.tenant == "x" * 8191, "8,189 characters"),
-        (C.score == 2.0**53, r"2\*\*53"),
+        (C.score == 2.0**53, "so large"),
         (C.marks == None, "null in a list"),
         (C.editors.any(lambda e: (e.name == "a") & (e.born == 1)), "one element"),
         (C.labels["env"].startswith("p"), "mapping"),

@@ -25,16 +25,15 @@ from wherein.compiler.conditions import (
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64
 from wherein.compiler.points import LON_LAT
 from wherein.compiler.prefixes import after_prefix
-from wherein.compiler.refusals import USE_A_LAYOUT, refusal, require_within, unanswered
+from wherein.compiler.refusals import USE_A_LAYOUT, refusal, require_within, unanswered, way_out_of
 from wherein.compiler.storage import Fields, StoredField, own_keys_for
-from wherein.errors import FilterError, quote
+from wherein.errors import FilterError, UnsupportedError, quote
 from wherein.stores.mongodb.keys import key_for, key_of
-from wherein.stores.mongodb.operands import held, ordering
+from wherein.stores.mongodb.operands import STORE, held, ordering
 from wherein.tree.paths import Path
 
 _Query: TypeAlias = dict[str, Any]
 
-_STAGE = "MongoDB's $vectorSearch"
 # The index cuts a string after 8,191 UTF-16 units, perhaps inside a character.
 _LONGEST_TEXT = 8189
 _MAX_CLAUSES = 1024
@@ -51,7 +50,7 @@ def is_chosen(vector_search: object) -> bool:
 def pre_filter(condition: Condition, fields: Fields | None = None) -> _Query:
     """`fields` are those of a layout."""
     query = _Scope(fields).query(condition)
-    require_within(_STAGE, "Lucene clauses", _clauses(query), _MAX_CLAUSES, "Join equalities into one in_.")
+    require_within(STORE, "clauses for $vectorSearch", _clauses(query), _MAX_CLAUSES, "Join equalities into one in_.")
     return query
 
 
@@ -89,7 +88,7 @@ class _Scope(NamedTuple):
                 key = self._key_for_null(condition)
                 return {"$or": [{key: {"$exists": False}}, {key: {"$eq": None}}]}
             case Contains(_, "null"):
-                raise refusal(_STAGE, "tell a null in a list from a null field", condition)
+                raise _refusal("tell a null in a list from a null field", condition)
             case OneOf() | Contains():
                 return self._one_of(condition)
             case Ordered() | TextOrdered():
@@ -101,7 +100,8 @@ class _Scope(NamedTuple):
                 return {self._key(condition): {"$gte": text} if end is None else {"$gte": text, "$lt": end}}
             case SomeScalar() | SomeElement():
                 return self._some(condition)
-        raise unanswered(_STAGE, condition)
+        usual = unanswered(STORE, condition)
+        raise _refusal(str(usual._cannot), condition, way_out_of(usual))
 
     def _one_of(self, test: OneOf | Contains) -> _Query:
         _require_exact(test.values, test)
@@ -114,9 +114,9 @@ class _Scope(NamedTuple):
     def _some(self, test: SomeScalar | SomeElement) -> _Query:
         options = test.condition.members if isinstance(test.condition, Either) else [test.condition]
         if not all(isinstance(option, _ONE_LOOKUP) for option in options):
-            raise refusal(_STAGE, "test one element of a list for null, with a negation, or twice", test)
+            raise _refusal("test one element of a list for null, with a negation, or twice", test)
         if isinstance(test, SomeElement) and test.declared != "object":
-            raise refusal(_STAGE, "tell a list of objects from one object", test, "Declare the list in a model.")
+            raise _refusal("tell a list of objects from one object", test, "Declare the list in a model.")
         self._key(test)
         elements = self._replace(inside=self.inside + test.path)
         return _either([elements.query(option) for option in options])
@@ -124,17 +124,21 @@ class _Scope(NamedTuple):
     def _key(self, test: Test) -> str:
         own = [key_of(test)] if test.path else []
         if self.fields is not None and self.inside + test.path not in self.fields:
-            raise refusal(_STAGE, "test a value in a mapping, but for equality and null", test)
+            raise _refusal("test a mapping's value beyond equality and null", test)
         return ".".join([*self.inside, *own])
 
     def _key_for_null(self, test: IsNull) -> str:
         key = self._key(test)
         if test.declared_list if self.fields is None else self.fields[test.path].null_elements:
-            raise refusal(_STAGE, "tell a null in a list from a null field", test, USE_A_LAYOUT)
+            raise _refusal("tell a null in a list from a null field", test, USE_A_LAYOUT)
         return key
 
 
 _ONE_LOOKUP = (OneOf, Contains, Ordered, TextOrdered, SomeScalar, SomeElement)
+
+
+def _refusal(cannot: str, test: Test, way_out: str = "") -> UnsupportedError:
+    return refusal(STORE, f"{cannot} in $vectorSearch", test, way_out)
 
 
 def _is_a_fraction(value: object) -> bool:
@@ -144,11 +148,11 @@ def _is_a_fraction(value: object) -> bool:
 def _require_exact(operands: Sequence[Any], test: Test) -> None:
     for operand in operands:
         if type(operand) is str and len(operand.encode("utf-16-le")) > 2 * _LONGEST_TEXT:
-            raise refusal(_STAGE, f"compare text past the limit of {_LONGEST_TEXT:,} characters", test)
+            raise _refusal(f"compare text past the limit of {_LONGEST_TEXT:,} characters", test)
         # Integers and floats are each compared with a rounded copy of the operand.
         is_exact = type(operand) is int and test.declared == "int" and INT64[0] < operand < INT64[-1]
         if type(operand) in (int, float) and abs(operand) >= EXACT_IN_FLOAT and not is_exact:
-            raise refusal(_STAGE, "compare a number from 2**53 on, but for a model's 64-bit int", test)
+            raise _refusal("compare a number so large", test, "Declare the field an int, if it is one.")
 
 
 def _joined(operator: str, queries: list[_Query]) -> _Query:

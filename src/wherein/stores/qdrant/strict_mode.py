@@ -13,9 +13,9 @@ from wherein.compiler.quotas import require_room
 from wherein.compiler.refusals import refusal
 from wherein.compiler.storage import ENTRIES, Fields, StoredField
 from wherein.compiler.walking import each_test
+from wherein.stores.qdrant.compiling import STORE
 from wherein.tree.nodes import Filter
 
-_SERVICE = "Qdrant's strict mode"
 _MAX_INDEXES = 100
 
 
@@ -30,9 +30,9 @@ def require_few_indexes(indexed: Iterable[StoredField]) -> None:
 
 def require_indexed(f: Filter, fields: Fields) -> None:
     """Refuse a test that none of the layout's indexes answers."""
-    for test, inside, _ in each_test(lower(f, _SERVICE, dates="text", boxes=True)):
+    for test, inside, _ in each_test(lower(f, STORE, dates="text", boxes=True)):
         if (cannot := _unindexed(test, fields[inside + test.path])) is not None:
-            raise refusal(_SERVICE, f"{cannot}, which no index answers", test)
+            raise refusal(STORE, f"{cannot} in strict mode, since no index answers that", test)
 
 
 def _unindexed(test: Test, field: StoredField) -> str | None:
