@@ -6,6 +6,7 @@ from tests.capabilities.targets import chroma, elasticsearch, milvus, pinecone, 
 from tests.capabilities.terms import is_
 from tests.engines import Target
 from wherein.testing import Capabilities, Refusal
+from wherein.testing.histories import _TYPED_MAPPINGS
 
 
 def is_past_floats(use):
@@ -21,24 +22,28 @@ def is_everyday(use):
     return terms.is_everyday(use) and all(map(str.isidentifier, use.path)) and not is_past_floats(use)
 
 
+def is_in_a_mapping(use):
+    return len(use.path) > 1 and use.path[0] in _TYPED_MAPPINGS
+
+
 def is_everyday_at_the_top(use):
     return is_everyday(use) and len(use.path) == 1 and not (use.negated and use.operator == "contains any")
 
 
-def targets(framework, store, checked_on, capabilities, whole=is_everyday, limits=()):
+def targets(framework, store, checked_on, capabilities, whole=is_everyday, limits=(), sampled=False):
     """A store's target without a layout, and the one with a layout, where only `limits` remain."""
     return (
-        Target(framework, store, framework, checked_on, capabilities),
-        Target(framework, f"{store}, layout", framework, checked_on, Capabilities(limits=limits), whole),
+        Target(framework, store, framework, checked_on, capabilities, sampled=sampled),
+        Target(
+            framework, f"{store}, layout", framework, checked_on, Capabilities(limits=limits), whole, sampled=sampled
+        ),
     )
 
 
 def passed_through(framework, store, package, engine, limits=()):
     """The two targets of a store that takes the engine's own filter. `engine` is that engine's target."""
-    plain, with_a_layout = targets(
-        framework, store, f"{package}, on {engine.checked_on}", engine.capabilities, limits=limits
-    )
-    return plain._replace(sampled=True), with_a_layout._replace(sampled=True)
+    checked_on = f"{package}, on {engine.checked_on}"
+    return targets(framework, store, checked_on, engine.capabilities, limits=limits, sampled=True)
 
 
 def orders_any(use):

@@ -50,7 +50,8 @@ def assert_same_rows(store, metadatas, filters):
 def test_a_retriever_finds_matches_far_from_the_query_and_they_decode(opened, name):
     layout = Layout(Product, LAYOUT_OF[name])
     products = [Product(date(2024, 1 + n // 10, 1), n, None if n % 2 else 0.5) for n in range(120)]
-    store = opened(name, [*map(layout.encode, products)])
+    options = {"mappings": layout.setup()["mappings"]} if name == "Elasticsearch" else {}
+    store = opened(name, [*map(layout.encode, products)], **options)
     kwargs = langchain.search_kwargs((P.added >= date(2024, 12, 1)) & (P.discount == None), store, layout=layout)
 
     def retrieved(search_type, **options):
@@ -193,6 +194,16 @@ def test_elasticsearch_with_some_keys_mapped(opened):
     for f, message in [(~both, "mapped dynamically"), (F.notes == "a", "analysed text")]:
         with pytest.raises(UnsupportedError, match=message):
             langchain.search_kwargs(f, store)
+
+
+def test_an_index_that_was_not_made_from_setup_is_an_error(engines):
+    bound = LangChain(engines.start("langchain"), "Elasticsearch")
+    layout, f = langchain.layout_for(Product, bound.store), P.brand != "Red Oak"
+    bound.write(layout, [Product(date(2024, 1, 1), 1, brand="Red Oak")])
+    assert bound.client.count(layout_for(Product, "elasticsearch", root="metadata").compile(f)) == 1
+    for call in (bound.search, bound.count):
+        with pytest.raises(Exception, match=r"interval queries.*wherein__layout\.keyword"):
+            call(layout, f)
 
 
 def test_atlas_gets_only_what_a_vector_search_takes(engines):

@@ -31,7 +31,8 @@ def opened(engines):
 @pytest.mark.parametrize("name", LAYOUT_OF)
 def test_a_retriever_finds_matches_far_from_the_query(opened, name):
     layout = Layout(Product, LAYOUT_OF[name])
-    index = opened(name, [layout.encode(Product(date(2024, 1 + n // 5, 1), n % 2 or None)) for n in range(60)])
+    stored = [layout.encode(Product(date(2024, 1 + n // 5, 1), n % 2 or None)) for n in range(60)]
+    index = opened(name, stored, **({"mappings": layout.setup()["mappings"]} if name == "Elasticsearch" else {}))
     f = (F.added >= date(2024, 12, 1)) & (F.discount == None)
     retriever = index.as_retriever(**llama_index.retriever_kwargs(f, index.vector_store, layout=layout))
     assert sorted(hit.text for hit in retriever.retrieve(QUERY)) == ["56", "58"]

@@ -18,7 +18,11 @@ SETTLED_BY_THE_LAYOUT = (
     *("required fields", "reported", "mixed kinds: reported", "far operands"),
     *("nanoseconds", "time spellings", "times without seconds", "short offsets"),
 )
-SAMPLE = ("awkward", "days", "unused fields")
+SAMPLE = ("awkward", "null elements", "unused fields", "lifelike")
+
+
+def is_in_the_sample(dataset):
+    return dataset.startswith(SAMPLE)
 
 
 def name(target):
@@ -27,7 +31,7 @@ def name(target):
 
 @pytest.mark.parametrize("target", FRAMEWORKS, ids=name)
 def test_the_same_rows_or_a_declared_refusal(target, engines, record_property):
-    report = check(target, engines, TREES, quick=True, only=SAMPLE.__contains__ if target.sampled else None)
+    report = check(target, engines, TREES, quick=True, only=is_in_the_sample if target.sampled else None)
     record_property("conformance", f"{target.name}: {report}")
     report.require_conformance()
 
@@ -35,7 +39,7 @@ def test_the_same_rows_or_a_declared_refusal(target, engines, record_property):
 @pytest.mark.parametrize("target", FRAMEWORK_LAYOUTS, ids=name)
 def test_the_same_rows_through_a_layout(target, engines, record_property):
     def is_run(dataset):
-        return dataset in SAMPLE if target.sampled else not dataset.startswith(SETTLED_BY_THE_LAYOUT)
+        return is_in_the_sample(dataset) if target.sampled else not dataset.startswith(SETTLED_BY_THE_LAYOUT)
 
     report = check_through_layouts(target, engines, TREES, quick=True, only=is_run)
     record_property("conformance", f"{target.name}: {report}")

@@ -4,7 +4,7 @@ import asyncio
 import pickle
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypedDict
 from uuid import UUID
 
 import pytest
@@ -24,6 +24,7 @@ from wherein import (
     FilterError,
     Layout,
     UnsupportedError,
+    layout_for,
     select,
     split,
 )
@@ -293,10 +294,21 @@ def test_indexes_on_ordinary_columns_are_used(engine):
         connection.rollback()
 
 
+def test_a_layouts_documents_can_lie_under_a_root(engine):
+    layout = layout_for(TypedDict("Note", {"day": date, "labels": dict[str, str]}), "postgres", root="note")
+    notes = [{"day": date(2024, 1, day), "labels": {"app.io/env": env}} for day, env in [(1, "a"), (2, "a"), (3, "b")]]
+    table = sa.Table("rooted", sa.MetaData(), sa.Column("payload", JSON))
+    where = compile((F.day > date(2024, 1, 1)) & (F.labels["app.io/env"] == "a"), table.c.payload, layout=layout)
+    with created(engine, table.metadata), engine.begin() as connection:
+        connection.execute(table.insert(), [{"payload": {"note": layout.encode(note)}} for note in notes])
+        assert [layout.load(row["note"]) for row in connection.scalars(table.select().where(where))] == notes[1:2]
+
+
+@pytest.mark.parametrize("format", [1, 2])
 @pytest.mark.parametrize("database", [name for name in DATABASES if name != "mariadb"])
-def test_a_layouts_indexes_are_used(engines, database):
+def test_a_layouts_indexes_are_used(engines, database, format):
     engine = engines.start("sqlalchemy")(database)
-    layout = Layout(Item, database, only=["tenant", "made"])
+    layout = layout_for(Item, database, format=format, only=["tenant", "made"])
     table = sa.Table("indexed", sa.MetaData(), sa.Column("payload", JSON))
     with created(engine, table.metadata), engine.begin() as connection:
         connection.execute(table.insert(), [{"payload": layout.encode(item(n))} for n in range(1000)])

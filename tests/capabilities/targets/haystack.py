@@ -175,6 +175,11 @@ NEO4J = Capabilities(
 )
 
 
+def _is_whole_in_memory(use):
+    """It cannot look inside a list, which is how a mapping's entries are stored."""
+    return shared.is_everyday(use) and use.operator != "contains any" and not shared.is_in_a_mapping(use)
+
+
 def _is_whole_on_pgvector(use):
     is_a_long_fraction = terms.orders_numbers(use) and use.declared == "float" and terms.pgvector_cast(use) is None
     return shared.is_everyday_at_the_top(use) and not is_a_long_fraction
@@ -182,9 +187,7 @@ def _is_whole_on_pgvector(use):
 
 _targets = partial(shared.targets, "haystack")
 _ROWS = [
-    _targets(
-        "memory", "haystack-ai 3.4", MEMORY, lambda use: shared.is_everyday(use) and use.operator != "contains any"
-    ),
+    _targets("memory", "haystack-ai 3.4", MEMORY, _is_whole_in_memory),
     _targets("qdrant", "qdrant-haystack 13.1, on Qdrant Edge 0.9", QDRANT, limits=shared.QDRANT_LAYOUT_LIMITS),
     _targets("chroma", "chroma-haystack 5.0, on chromadb 1.5", HAYSTACK_CHROMA, limits=shared.CHROMA_LAYOUT_LIMITS),
     _targets("pgvector", "pgvector-haystack 8.1, on PostgreSQL 18", PGVECTOR, _is_whole_on_pgvector, (PAST_REAL,)),

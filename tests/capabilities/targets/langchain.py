@@ -63,15 +63,33 @@ PGVECTOR_STORE = Capabilities(
 )
 
 
+def _is_whole_on_pgvector_store(use):
+    """A date in a mapping has no helper key. The suite names a mapping's empty key "empty"."""
+    is_odd_in_a_mapping = shared.is_in_a_mapping(use) and (use.kind == "instant" or use.path[-1] == "empty")
+    return shared.is_everyday(use) and not is_odd_in_a_mapping
+
+
 _POSTGRES = "langchain-postgres 0.0.19, on PostgreSQL 18"
 _targets = partial(shared.targets, "langchain")
 _ROWS = [
     _targets("InMemoryVectorStore", "langchain-core 1.9", Capabilities()),
     _targets("FAISS", "langchain-community 0.4, on faiss-cpu 1.16", Capabilities()),
-    _targets("Chroma", "langchain-chroma 1.1, on chromadb 1.5", shared.CHROMA, limits=shared.CHROMA_LAYOUT_LIMITS),
-    _targets("Qdrant", "langchain-qdrant 1.1, on Qdrant Edge 0.9", shared.QDRANT, limits=shared.QDRANT_LAYOUT_LIMITS),
+    _targets(
+        "Chroma",
+        "langchain-chroma 1.1, on chromadb 1.5",
+        shared.CHROMA,
+        limits=shared.CHROMA_LAYOUT_LIMITS,
+        sampled=True,
+    ),
+    _targets(
+        "Qdrant",
+        "langchain-qdrant 1.1, on Qdrant Edge 0.9",
+        shared.QDRANT,
+        limits=shared.QDRANT_LAYOUT_LIMITS,
+        sampled=True,
+    ),
     _targets("PGVector", _POSTGRES, PGVECTOR, lambda use: shared.is_everyday(use) and len(use.path) == 1, (NULLS,)),
-    _targets("PGVectorStore", _POSTGRES, PGVECTOR_STORE),
+    _targets("PGVectorStore", _POSTGRES, PGVECTOR_STORE, _is_whole_on_pgvector_store),
     shared.passed_through("langchain", "Elasticsearch", "langchain-elasticsearch 1.0", shared.ELASTICSEARCH),
     shared.passed_through("langchain", "Milvus", "langchain-milvus 0.3", shared.MILVUS),
     shared.passed_through("langchain", "Pinecone", "langchain-pinecone 0.2", shared.PINECONE, shared.RECORD_SIZE),

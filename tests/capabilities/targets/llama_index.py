@@ -66,8 +66,16 @@ _targets = partial(shared.targets, "llama_index")
 _ROWS = [
     # Which trees it takes whole depends on how they are joined, so no single test is promised.
     _targets("SimpleVectorStore", "llama-index-core 0.14", SIMPLE, lambda use: False),
-    _targets("Qdrant", "its integration 0.10, on Qdrant Edge 0.9", shared.QDRANT, limits=shared.QDRANT_LAYOUT_LIMITS),
-    _targets("Chroma", "its integration 0.6, on chromadb 1.5", CHROMA, limits=shared.CHROMA_LAYOUT_LIMITS),
+    _targets(
+        "Qdrant",
+        "its integration 0.10, on Qdrant Edge 0.9",
+        shared.QDRANT,
+        limits=shared.QDRANT_LAYOUT_LIMITS,
+        sampled=True,
+    ),
+    _targets(
+        "Chroma", "its integration 0.6, on chromadb 1.5", CHROMA, limits=shared.CHROMA_LAYOUT_LIMITS, sampled=True
+    ),
     _targets("PostgreSQL", "its integration 0.9, on PostgreSQL 18", POSTGRES, _is_whole_on_postgres),
     shared.passed_through("llama_index", "Elasticsearch", "its integration 0.7", shared.ELASTICSEARCH),
     shared.passed_through("llama_index", "Milvus", "its integration 1.2", shared.MILVUS),

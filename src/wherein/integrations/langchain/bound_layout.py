@@ -31,7 +31,7 @@ class BoundLayout(CollectionLayout[Document]):
     def search_kwargs(self, f: Filter[Document]) -> dict[str, Any]:
         """The arguments with which the vector store searches only the documents that pass `f`.
 
-        `PGVector` writes comparisons that no index answers, so a narrow range reads its whole collection. SQL with
+        `PGVector` tests numbers and dates with no index, so a narrow range reads its whole collection. SQL with
         `compile` uses the indexes of `setup`.
         """
         return search_kwargs(self._admitted(f), self._framework_store, layout=self)

@@ -29,6 +29,7 @@ def search_kwargs(
     Pass them on as `similarity_search(query, **kwargs)` or `as_retriever(search_kwargs=kwargs)`. With `layout=`, each
     document's metadata is a `layout.encode(...)`. `dates="text"` vouches that stored dates are spelled as the operands
     are. Raises `UnsupportedError` for an unknown store, and for what the store cannot test exactly.
+    `PGVector` tests numbers and dates with no index: see `layout_for` for SQL that uses one.
 
     >>> from langchain_core.embeddings import DeterministicFakeEmbedding
     >>> from langchain_core.vectorstores import InMemoryVectorStore

@@ -7,11 +7,15 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+import attrs
+
 from wherein.compiler.negations import members_of
 from wherein.compiler.refusals import refusal
+from wherein.compiler.storage import STAMP
 from wherein.integrations.shared.collection import Collection, SearchIndex
 from wherein.integrations.shared.private_attributes import private_attribute
 from wherein.integrations.shared.vector_stores import Search
+from wherein.layouts.layout import Layout
 from wherein.tree.building import all_of
 from wherein.tree.nodes import And, Filter
 from wherein.tree.paths import Path
@@ -22,8 +26,22 @@ _DYNAMIC = ".keyword"
 _EXACT_TYPES = ("keyword", "constant_keyword", "wildcard")
 
 
+@attrs.frozen(kw_only=True)
+class _Index(SearchIndex):
+    def compile(self, layout: Layout[Any], f: Filter, **options: Any) -> Any:
+        """Left to itself the store maps strings as analysed text, on which a layout's queries give wrong rows.
+
+        Only then does the stamp have a keyword subfield. The engine rejects an `intervals` query on that subfield, and
+        finds nothing by one where it is missing. So the query raises on exactly such an index.
+        """
+        query = super().compile(layout, f, **options)
+        guard = {"intervals": {f"{_ROOT}.{STAMP}{_DYNAMIC}": {"match": {"query": "create the index from setup()"}}}}
+        clauses = query.get("bool", {"filter": [query]})
+        return {"bool": clauses | {"must_not": [*clauses.get("must_not", ()), guard]}}
+
+
 def collection_of(store: object) -> Collection:
-    return SearchIndex("elasticsearch", root=_ROOT, own_body=partial(_own_body, store))
+    return _Index("elasticsearch", root=_ROOT, own_body=partial(_own_body, store))
 
 
 def _own_body(framework_store: object) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from wherein.integrations.shared.translation import with_paths
 from wherein.layouts.layout import Layout
 from wherein.tree.building import all_of, comparison
 from wherein.tree.hints import Hint
+from wherein.tree.instants import read_instant
 from wherein.tree.nodes import And, Comparison, Filter
-from wherein.tree.rewrites import leaves
+from wherein.tree.rewrites import leaves, map_leaves
 
 
 def require_fit(layout: Layout[Any] | None, title: str, store: str | None) -> None:
@@ -79,8 +80,25 @@ def on_metadata(f: Filter, layout: Layout[Any] | None, id_key: str | None = None
 
 def on_metadata_of_known_kinds(f: Filter, layout: Layout[Any] | None, store: str, id_key: str | None = None) -> Filter:
     """`on_metadata`, for a store that confuses kinds. A layout promises exact rows on a field of any JSON too."""
-    stored = on_metadata(f, layout, id_key)
-    for test in leaves(stored) if layout is not None else ():
-        if test.hint is None or test.hint.kind == "unknown":
-            raise refusal(store, "test a field exactly unless the model gives it one kind", test)
-    return stored
+    if layout is None:
+        return f
+
+    def of_a_known_kind(test: FilterLeaf) -> Filter:
+        if test.hint is not None and test.hint.kind != "unknown":
+            return test
+        if isinstance(test, Comparison) and (hint := _hint_in_a_mapping(test, layout)) is not None:
+            return comparison(test.path, test.operator, test.value, hint)
+        raise refusal(store, "test a field exactly unless the model gives it one kind", test)
+
+    return map_leaves(on_metadata(f, layout, id_key), of_a_known_kind)
+
+
+def _hint_in_a_mapping(test: Comparison, layout: Layout[Any]) -> Hint | None:
+    """An SQL store's layout tests a mapping as any JSON, but `encode` guarantees the type of its values."""
+    operands = test.value if isinstance(test.value, tuple) else (test.value,)
+    has_a_date = any(isinstance(operand, str) and read_instant(operand) is not None for operand in operands)
+    if len(test.path) < 2 or test.operator not in ("==", "!=", "in", "not in") or has_a_date:
+        return None
+    values = layout._type.at(test.path[:-1]).values
+    kind = None if values is None else values.stored_kind
+    return Hint(kind) if kind == "str" or kind == "int" or kind == "float" or kind == "bool" else None
