@@ -47,8 +47,26 @@ def run_examples(page, engines, tmp_path):
     assert [part.strip() for part in done.stdout.split(END)[:-1]] == [shown.strip() for _, shown in examples]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name)
-def test_links_lead_to_files(page):
+def links_of(page):
+    """The file and the anchor of each link within the repository."""
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
-    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose)
+    return [((page.parent / file).resolve() if file else page, anchor) for file, anchor in links]
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_to_files_and_headings(page):
+    links = links_of(page)
+    assert [file for file, _ in links if not file.exists()] == []
+    assert [(file, anchor) for file, anchor in links if anchor and anchor not in anchors_of(file)] == []
+
+
+def test_the_contents_list_every_page_and_example():
+    contents = ROOT / "docs" / "README.md"
+    files = {*contents.parent.rglob("*.md"), *contents.parent.glob("examples/*.py")} - {contents}
+    assert {file.resolve() for file in files} <= {file for file, _ in links_of(contents)}
