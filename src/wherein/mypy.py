@@ -64,7 +64,7 @@ _ANY = AnyType(TypeOfAny.special_form)
 _POINT_TESTS = {"near": "TakesCircle", "in_box": "TakesBox"}
 _VAGUE_FIELDS = (f"{_STATIC}.UntypedField", f"{_STATIC}.MapField")
 _MARKERS = {"and": "InsteadOfAnd_UseAmpersand", "or": "InsteadOfOr_UsePipe"}
-# The first row whose bases cover every member of a field's type gives its class, and the further types that it equals.
+# Each row: base types, the field class for them, and other types that the field may equal. The first match wins.
 _SCALAR_FIELDS = (
     (("builtins.bool",), "BoolField", ()),
     (("builtins.str",), "StringField", ()),
@@ -266,7 +266,7 @@ def _values_of(held: ProperType) -> Type | None:
 
 
 def _merged(inside: Callable[[ProperType], Type | None], members: list[ProperType]) -> Type | None:
-    """The union of what is inside each member, or `None` unless all are such containers."""
+    """The union of the members' element or value types, or `None` unless every member is such a container."""
     found = [held for held in map(inside, members) if held is not None]
     return _stored(_union(found)) if len(found) == len(members) else None
 

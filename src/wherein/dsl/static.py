@@ -106,10 +106,10 @@ class PlainText(_Equality[str, _Root], _Ordering[str, _Root]):
     """A string, compared by code points and never as an instant."""
 
     def in_(self, values: ListOf[str]) -> Filter[_Root]:
-        """The field is one of these very strings."""
+        """The field is exactly one of these strings."""
 
     def not_in(self, values: ListOf[str]) -> Filter[_Root]:
-        """The field is none of these very strings."""
+        """The field is nexactly one of these strings."""
 
     def between(self, lo: str, hi: str) -> Filter[_Root]:
         """The field lies in the range, both ends included."""
@@ -221,7 +221,7 @@ _Bound: TypeAlias = Number | date | str | Enum
 
 
 class UntypedField(Filter[_Root], _Ordering[_Bound, _Root]):
-    """A field of which nothing is known: it takes any name below it, and any value."""
+    """A field with no declared type: it takes any name below it, and any value."""
 
     __hash__: ClassVar[None]  # type: ignore[assignment]
     __iter__: ClassVar[None]

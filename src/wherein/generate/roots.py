@@ -51,7 +51,7 @@ def models_in(held: Type) -> tuple[Model, ...]:
 
 
 def name_of(cls: type) -> Name | None:
-    """The name of `cls`, unless it has none to import, as a class inside a function or `Page[Item]` has not."""
+    """The importable name of `cls`. A class inside a function has none, and neither has `Page[Item]`."""
     parts = cls.__qualname__.split(".")
     found: object = sys.modules.get(cls.__module__)
     for part in parts:
