@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 from tests.capabilities.table import LAYOUTS
-from wherein import layout_for
+from wherein import UnsupportedError, layout_for
 
 
 @dataclass
@@ -95,6 +95,13 @@ def test_the_engine_sorts_by_the_key(target, engines):
     def order(name):
         return SORTS[target.engine](adapter, engines.start(target.engine), handle, films.sort_key(name))
 
-    # Qdrant sorts only by numbers and dates.
-    expected = {name: rows for name, rows in ORDERS.items() if (target.store, name) != ("qdrant", "title")}
+    # These two sort by no text of a layout's. Qdrant groups by it.
+    expected = {
+        name: rows for name, rows in ORDERS.items() if name != "title" or target.store not in ("qdrant", "redis")
+    }
     assert {name: order(name) for name in expected} == expected
+
+
+def test_redis_says_how_else_to_sort_by_text():
+    with pytest.raises(UnsupportedError, match=r"FT.AGGREGATE, LOAD \$.title"):
+        layout_for(Film, "redis").sort_key("title")
