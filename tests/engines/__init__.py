@@ -63,7 +63,7 @@ class Target(NamedTuple):
     unpatchable: frozenset = frozenset()
     """The fields of the suite's models that `patch` refuses."""
     largest: bool = True
-    """False where another target sends the same engine the same largest filters."""
+    """False where another target sends the largest filters through the same compiler."""
 
     @property
     def name(self):

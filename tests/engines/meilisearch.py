@@ -54,7 +54,7 @@ class Server:
             self._finish(self.client.delete_index(self._made.pop()))
 
     def _finish(self, started):
-        task = self.client.wait_for_task(started.task_uid, timeout_in_ms=_SECONDS * 1000, interval_in_ms=10)
+        task = self.client.wait_for_task(started.task_uid, timeout_in_ms=_SECONDS * 1000, interval_in_ms=3)
         if task.status != "succeeded":
             raise RuntimeError(task.error)
 

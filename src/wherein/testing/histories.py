@@ -59,7 +59,8 @@ def _one_version(version: Version, collection: "_Collection") -> None:
 
 
 def _two_versions(collection: "_Collection") -> None:
-    old = collection.program(changing_models.OLD_TICKETS)
+    # The new version's filters test the fields that both have, too.
+    old = collection.program(changing_models.OLD_TICKETS, sampled=True)
     new = collection.program(changing_models.NEW_TICKETS, previous=[old.layout.manifest])
     collection.create(old)
     collection.extend(new)
@@ -78,7 +79,7 @@ def _two_versions(collection: "_Collection") -> None:
 def _migrated(collection: "_Collection") -> None:
     # Format 1 takes no option on a field of a union.
     first = collection.program(attrs.evolve(lifelike_models.CHUNKS, options={}), format=1)
-    second = collection.program(lifelike_models.CHUNKS)
+    second = collection.program(lifelike_models.CHUNKS, sampled=True)
     collection.create(first)
     collection.extend(second)
     for done in (_DOCUMENTS // 2, _DOCUMENTS):
@@ -94,6 +95,7 @@ class _Program:
 
     version: Version
     layout: Layout[Any]
+    filters: list[Filter]
     queries: dict[int, Query | None] = attrs.field(factory=dict)
     """By the number of the filter. Each is compiled once."""
 
@@ -136,8 +138,9 @@ class _Collection:
         self._handle: Any = None
         self._last_written: Stored = []
 
-    def program(self, version: Version, **options: Any) -> _Program:
-        return _Program(version, self.engine.layout(version.model, **version.options, **options))
+    def program(self, version: Version, *, sampled: bool = False, **options: Any) -> _Program:
+        layout = self.engine.layout(version.model, **version.options, **options)
+        return _Program(version, layout, _filters(version, self._seed, sampled or self._quick))
 
     def create(self, program: _Program) -> None:
         self._handle = self.engine.load(program.layout, self._new_documents(program, _DOCUMENTS))
@@ -179,7 +182,7 @@ class _Collection:
         engine, remark = self.engine, f" ({phase})"
         loaded = self._loaded(program, remark)
         positions = list(loaded)
-        dataset = Dataset(self._name, list(loaded.values()), _filters(program.version, self._seed, self._quick))
+        dataset = Dataset(self._name, list(loaded.values()), program.filters)
         excuses = Excuses([limit for limit in engine.limits if not limit._excuses_any_rows], dataset)
         snapshot = Snapshot(engine, self._handle, [loaded.get(position, {}) for position in range(_DOCUMENTS)])
 
@@ -203,9 +206,8 @@ class _Collection:
         for record in self._records[:count]:
             instance, record.extras = version.instance(self._random), dict(self._random.choice(version.extras))
             record.write(version.model, dump(instance), whole=True)
-            self._last_written.append(
-                program.layout.encode(dump(instance) | record.extras if record.extras else instance)
-            )
+            document = dump(instance) | record.extras if record.extras else instance
+            self._last_written.append(program.layout.encode(document))
         return self._last_written
 
     def _stored(self) -> list[Any]:
@@ -266,8 +268,8 @@ def _is_promised(use: Use) -> bool:
 
 
 @cache
-def _filters(version: Version, seed: int, quick: bool) -> list[Filter]:
+def _filters(version: Version, seed: int, sampled: bool) -> list[Filter]:
     random = Random(seed)
     tests = list(filters_on([version.instance(random) for _ in range(300)], random))
-    trees = [random_tree(tests, random, 2) for _ in range(_TREES // 3 if quick else _TREES)]
-    return with_negations([*version.filters, *(random.sample(tests, len(tests) // 3) if quick else tests), *trees])
+    trees = [random_tree(tests, random, 2) for _ in range(_TREES // 3 if sampled else _TREES)]
+    return with_negations([*version.filters, *(random.sample(tests, len(tests) // 3) if sampled else tests), *trees])

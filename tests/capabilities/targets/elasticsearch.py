@@ -9,4 +9,4 @@ TARGETS = [
     Target("elasticsearch", "explicit mappings", *_ENGINE, evolve(OPENSEARCH, depth=25)),
     Target("elasticsearch", "dynamic mappings", *_ENGINE, evolve(DYNAMIC, depth=25), sampled=True),
 ]
-LAYOUTS = [Target("elasticsearch", "layout", *_ENGINE, whole=is_answered_whole)]
+LAYOUTS = [Target("elasticsearch", "layout", *_ENGINE, whole=is_answered_whole, largest=False)]

@@ -41,4 +41,4 @@ TARGETS = [
     Target("lancedb", "", "lancedb", "LanceDB 0.42", LANCEDB, largest=False),
     Target("lancedb", "indexed", "lancedb", "LanceDB 0.42", plus(LANCEDB, limits=(NO_INDEX,)), in_quick_run=False),
 ]
-LAYOUTS = [Target("lancedb", "layout", "lancedb", "LanceDB 0.42")]
+LAYOUTS = [Target("lancedb", "layout", "lancedb", "LanceDB 0.42", largest=False)]

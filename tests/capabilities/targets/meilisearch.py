@@ -113,6 +113,7 @@ LAYOUTS = [
         _LAID_OUT_ON_A_SERVER,
         in_quick_run=False,
         unpatchable=_OBJECTS,
+        largest=False,
     ),
 ]
 SERVERS = [

@@ -85,4 +85,4 @@ TARGETS = [
         sampled=True,
     ),
 ]
-LAYOUTS = [Target("milvus", "layout", "milvus", STAND_IN)]
+LAYOUTS = [Target("milvus", "layout", "milvus", STAND_IN, largest=False)]
