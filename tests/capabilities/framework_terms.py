@@ -22,8 +22,9 @@ def is_everyday(use):
     return terms.is_everyday(use) and all(map(str.isidentifier, use.path)) and not is_past_floats(use)
 
 
-def is_in_a_mapping(use):
-    return len(use.path) > 1 and use.path[0] in _TYPED_MAPPINGS
+def is_odd_in_a_mapping(use):
+    """There a date has no helper key on PostgreSQL. The suite gives the empty key the name "empty"."""
+    return len(use.path) > 1 and use.path[0] in _TYPED_MAPPINGS and (use.kind == "instant" or use.path[-1] == "empty")
 
 
 def is_everyday_at_the_top(use):

@@ -16,7 +16,7 @@ from wherein.integrations import haystack
 
 running = frameworks.running
 
-_LAYOUTS = {"memory": "qdrant", "pgvector": "postgres"}
+_LAYOUTS = {"memory": "postgres", "pgvector": "postgres"}
 _SEARCH_ENGINES = ("opensearch", "elasticsearch")
 _KEYWORDS = {"strings": {"match_mapping_type": "string", "mapping": {"type": "keyword"}}}
 

@@ -276,6 +276,14 @@ def test_a_date_is_updated_by_a_filter(opened, name):
     assert notices.load(expired.meta) == {"expires": date(2020, 1, 1), "tags": ["a"]}
 
 
+def test_the_store_in_memory_tests_a_label(opened):
+    store, metas = opened("memory", []), [{"labels": {"env": "prod"}}, {"labels": {"env": "test"}}, {"labels": {}}]
+    layout = haystack.layout_for(TypedDict("Labelled", {"labels": dict[str, str]}), store)
+    store.write_documents(as_documents([{"meta": layout.encode(meta)} for meta in metas], "memory"))
+    for f in with_negations([F.labels["env"] == "prod", F.labels["env"] == None]):
+        assert query(store, layout.filters(f)) == rows_of(f, metas), f
+
+
 def test_a_patch_that_chromas_store_would_cut_is_refused(opened):
     with pytest.raises(UnsupportedError, match=r"would drop the list 'tags'.*OVERWRITE"):
         haystack.layout_for(Notice, opened("chroma", [])).patch({"tags": ["hr"]})

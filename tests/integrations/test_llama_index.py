@@ -102,6 +102,15 @@ def test_a_readers_documents_keep_their_keys_and_their_exclusions(tmp_path):
     assert "file_size" not in document.get_content(MetadataMode.LLM)
 
 
+@pytest.mark.parametrize(("store", "size"), [("chroma", 5_000), ("pinecone", 12_000)])
+def test_the_second_copy_counts_towards_a_services_limit(store, size):
+    notes = layout_for(make_dataclass("Note", [("title", str), ("body", str)]), store, hosted=True)
+    note = {"title": "a" * size, "body": "b" * size}
+    assert notes.encode(note)["body"] == note["body"]
+    with pytest.raises(FieldError, match="_node_content"):
+        llama_index.node_kwargs(note, notes)
+
+
 def test_a_patch_is_refused_and_a_patched_node_hides_its_new_helper_keys():
     films = llama_index.layout_for(Film, SimpleVectorStore(), store="chroma")
     with pytest.raises(UnsupportedError, match=r"second copy.*layout\.patched"):

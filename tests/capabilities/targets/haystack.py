@@ -176,8 +176,7 @@ NEO4J = Capabilities(
 
 
 def _is_whole_in_memory(use):
-    """It cannot look inside a list, which is how a mapping's entries are stored."""
-    return shared.is_everyday(use) and use.operator != "contains any" and not shared.is_in_a_mapping(use)
+    return shared.is_everyday(use) and use.operator != "contains any" and not shared.is_odd_in_a_mapping(use)
 
 
 def _is_whole_on_pgvector(use):

@@ -64,9 +64,7 @@ PGVECTOR_STORE = Capabilities(
 
 
 def _is_whole_on_pgvector_store(use):
-    """A date in a mapping has no helper key. The suite names a mapping's empty key "empty"."""
-    is_odd_in_a_mapping = shared.is_in_a_mapping(use) and (use.kind == "instant" or use.path[-1] == "empty")
-    return shared.is_everyday(use) and not is_odd_in_a_mapping
+    return shared.is_everyday(use) and not shared.is_odd_in_a_mapping(use)
 
 
 _POSTGRES = "langchain-postgres 0.0.19, on PostgreSQL 18"

@@ -35,6 +35,9 @@ class BoundLayout(CollectionLayout[Document]):
     {'field': 'meta.year', 'operator': '<', 'value': 1990}
     """
 
+    # The store cannot look inside a list, and this layout tests a mapping's values where they are.
+    _LAYOUT_IN_MEMORY = "postgres"
+
     def filters(self, f: Filter[Document]) -> Any:
         """The `filters=` with which the store or its retriever selects the documents that pass `f`."""
         return compile(self._admitted(f), self._framework_store, layout=self)

@@ -1,5 +1,6 @@
 """Writing a node through a layout, with the layout's own keys kept out of the node's text."""
 
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -46,6 +47,9 @@ def kwargs_for_stored(
     stored: dict[str, Any], layout: Layout[Any], from_embedding: list[str], from_llm: list[str]
 ) -> dict[str, Any]:
     """`node_kwargs` for metadata that is encoded already, with the keys that the user excludes."""
+    if layout._store.check_document is not None:
+        # The store adds a copy of the metadata, which counts towards a service's limits.
+        layout._store.check_document(stored | {"_node_content": json.dumps(stored, ensure_ascii=False)})
     written, helpers = layout.decode(stored), set(layout.helper_keys)
     added = [key for key, value in stored.items() if key in helpers or _adds_to(_at(written, key), value)]
 

@@ -19,12 +19,12 @@ from wherein.tree.rewrites import leaves
 if TYPE_CHECKING:
     from typing_extensions import TypeForm
 
-# Its documents stay nested and keep their nulls, so they read well in a prompt.
-_LAYOUT_IN_MEMORY = "qdrant"
-
 
 class CollectionLayout(Layout[Document]):
     """A subclass finds the collection, and adds its framework's call."""
+
+    # Its documents stay nested and keep their nulls, so they read well in a prompt.
+    _LAYOUT_IN_MEMORY = "qdrant"
 
     def __init__(self, model: TypeForm[Document], framework_store: Any, /, **options: Any) -> None:
         self._framework_store, self._given_options = framework_store, options
@@ -41,7 +41,7 @@ class CollectionLayout(Layout[Document]):
                     "Leave that option out."
                 )
         # The root is one key, whatever dots it holds.
-        chosen = {"store": _LAYOUT_IN_MEMORY, **given, **taken, "root": collection.root and (collection.root,)}
+        chosen = {"store": self._LAYOUT_IN_MEMORY, **given, **taken, "root": collection.root and (collection.root,)}
         self._configure(model, chosen.pop("store"), foreign_keys=collection.own_keys, **chosen)
 
     def compile(self, f: Filter[Document], **options: Any) -> Any:
