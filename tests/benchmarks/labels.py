@@ -125,7 +125,7 @@ def _postgres(url, documents, layout):
         for row in enumerate(map(json.dumps, documents)):
             copy.write_row(row)
     indexes = [f"CREATE INDEX ON docs ((payload->>'{key}'))" for key in ("tenant", "team", "shelf", "page")]
-    for statement in [*(layout.setup(table="docs") if layout else indexes), "VACUUM ANALYZE docs"]:
+    for statement in [*(layout.setup(table="docs", tenant="tenant") if layout else indexes), "VACUUM ANALYZE docs"]:
         connection.execute(statement)
     return (
         lambda query: [row[0] for row in connection.execute(f"SELECT id FROM docs WHERE {query[0]}", query[1])],

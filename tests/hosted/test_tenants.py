@@ -31,7 +31,7 @@ def setup(store, *index, **options):
     return layout_for(Doc, store).setup(*index, **named, **options)
 
 
-@pytest.mark.parametrize("store", sorted(set(stores.NAMES) - {"qdrant"}))
+@pytest.mark.parametrize("store", sorted(set(stores.NAMES) - {"postgres", "qdrant"}))
 def test_a_store_without_such_a_mark_just_indexes_the_tenant(store):
     assert setup(store, tenant="tenant") == setup(store)
     assert setup(store, ["year"], tenant="tenant") == setup(store, ["year", "tenant"])

@@ -179,6 +179,16 @@ def test_a_tenant_narrows_the_search_for_a_label(postgres, root):
 
 
 @on_postgres
+def test_a_tenant_gets_one_b_tree(postgres):
+    layout = layout_for(Customer, "postgres")
+    [statement] = layout.setup([], table="docs", tenant="tenant")
+    postgres.execute(statement)
+    assert "spgist" not in statement
+    for f in (F.tenant == "a", F.tenant.in_(map(str, range(100))), F.tenant.as_text() < "b"):
+        assert "Index Cond" in str(run(postgres, layout, f, "EXPLAIN SELECT *")), f
+
+
+@on_postgres
 def test_format_1_keeps_the_index_that_its_tables_have(postgres):
     postgres.execute("CREATE INDEX released ON docs (((payload->>'created__us')::numeric))")
     assert "released" in str(run(postgres, Layout(Customer, "postgres"), filter_named("one hour"), "EXPLAIN SELECT *"))

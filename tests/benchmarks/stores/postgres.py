@@ -50,7 +50,7 @@ def _on_gist(lat, lon, south, west, north, east):
 def by_hand(layout):
     """With a layout, these spell each value as its index does."""
     key, bounds = instants(layout)
-    created = f"(payload->>'{key}')::numeric" if layout else text(key)
+    created = f"(payload->>'{key}')::bigint" if layout else text(key)
     length = "(payload->>'tags__len')::numeric" if layout else "jsonb_array_length(payload->'tags')"
     lat, lon = (f"(payload->'place'->>'{name}')::float8" for name in ("lat", "lon"))
     box = _on_gist if layout else as_ranges

@@ -60,6 +60,9 @@ def _indexes(root: Jsonb, field: StoredField) -> Iterator[tuple[Path, str]]:
         yield (), f"USING gin (({root.sql}) jsonb_path_ops)"
     elif field.many:
         yield field.path, f"USING gin (({value.sql}){'' if field.kind == 'str' else ' jsonb_path_ops'})"
+    elif field.kind == "str" and field.is_tenant:
+        # A tenant's name is short, and a B-tree finds many equal entries more quickly than SP-GiST does.
+        yield field.path, f"({value.read('text')} text_pattern_ops)"
     elif field.kind in ("str", "instant"):
         # A B-tree over every row would make the INSERT of a long text fail. SP-GiST's radix tree takes any length:
         # https://postgresql.org/docs/12/spgist-implementation.html
