@@ -3,24 +3,21 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from wherein.dsl.payload import Field, Payload, field
 from wherein.dsl.reference import is_null
-from wherein.dsl.typed import fields
 from wherein.dsl.untyped import F
 from wherein.errors import FieldError, FilterError, LimitError, ParseError, UnsupportedError
-from wherein.formats.dicts import from_dict
-from wherein.formats.legacy import from_legacy
 from wherein.memory.predicates import predicate
 from wherein.memory.queries import facets, matches, select
-from wherein.schema.dump import dump
-from wherein.schema.json_schema import json_schema
-from wherein.schema.stored_names import StoredAs
 from wherein.tree.building import all_of, any_of, none_of
 from wherein.tree.limits import Limits
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, AnyElement, Comparison, Filter, Not, Or
 from wherein.tree.rewrites import as_epoch, paths, rename
 
 if TYPE_CHECKING:
+    from wherein.dsl.payload import Field, Payload, field
+    from wherein.dsl.typed import fields
+    from wherein.formats.dicts import from_dict
+    from wherein.formats.legacy import from_legacy
     from wherein.formats.mongo import from_mongo
     from wherein.formats.text_parser import from_text
     from wherein.formats.text_writer import to_text
@@ -28,20 +25,32 @@ if TYPE_CHECKING:
     from wherein.layouts.flat_keys import unflatten
     from wherein.layouts.layout import Layout
     from wherein.memory.explanations import explain
+    from wherein.schema.dump import dump
+    from wherein.schema.json_schema import json_schema
+    from wherein.schema.stored_names import StoredAs
     from wherein.stores.split import split
     from wherein.stores.tool_schema import tool_schema
 else:
-    # A program that only builds and reads dicts never needs these, so `import wherein` does not load them.
+    # Most programs need only a few of these, so `import wherein` does not load them.
     _LOADED_ON_USE = {
+        "Field": "dsl.payload",
         "Layout": "layouts.layout",
-        "layout_for": "layouts.factory",
-        "unflatten": "layouts.flat_keys",
+        "Payload": "dsl.payload",
+        "StoredAs": "schema.stored_names",
+        "dump": "schema.dump",
         "explain": "memory.explanations",
+        "field": "dsl.payload",
+        "fields": "dsl.typed",
+        "from_dict": "formats.dicts",
+        "from_legacy": "formats.legacy",
         "from_mongo": "formats.mongo",
         "from_text": "formats.text_parser",
+        "json_schema": "schema.json_schema",
+        "layout_for": "layouts.factory",
         "split": "stores.split",
         "to_text": "formats.text_writer",
         "tool_schema": "stores.tool_schema",
+        "unflatten": "layouts.flat_keys",
     }
 
     def __getattr__(name: str) -> object:

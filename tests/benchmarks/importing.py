@@ -11,13 +11,20 @@ from time import process_time
 start = process_time()
 import attrs
 between = process_time()
-import wherein
+{}
 print(process_time() - start, between - start)
 """
 
 
 def run():
+    yield at_most("`import wherein`, attrs included: `import attrs`", *_times("import wherein"), 1.5)
+    with_models = "from wherein import fields, from_dict"
+    yield at_most(f"`{with_models}`: `import attrs`", *_times(with_models), None)
+
+
+def _times(statement):
+    command = [sys.executable, "-c", PROGRAM.format(statement)]
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    outputs = [subprocess.check_output([sys.executable, "-c", PROGRAM], env=environment) for _ in range(41)]
+    outputs = [subprocess.check_output(command, env=environment) for _ in range(41)]
     pairs = sorted((tuple(map(float, output.split())) for output in outputs), key=lambda pair: pair[0] / pair[1])
-    yield at_most("`import wherein`, attrs included: `import attrs`", *pairs[len(pairs) // 2], 1.5)
+    return pairs[len(pairs) // 2]
