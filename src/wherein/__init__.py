@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 from wherein.dsl.reference import is_null
 from wherein.dsl.untyped import F
 from wherein.errors import FieldError, FilterError, LimitError, ParseError, UnsupportedError
-from wherein.memory.predicates import predicate
-from wherein.memory.queries import facets, matches, select
 from wherein.tree.building import all_of, any_of, none_of
 from wherein.tree.limits import Limits
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, AnyElement, Comparison, Filter, Not, Or
@@ -25,6 +23,8 @@ if TYPE_CHECKING:
     from wherein.layouts.flat_keys import unflatten
     from wherein.layouts.layout import Layout
     from wherein.memory.explanations import explain
+    from wherein.memory.predicates import predicate
+    from wherein.memory.queries import facets, matches, select
     from wherein.schema.dump import dump
     from wherein.schema.json_schema import json_schema
     from wherein.schema.stored_names import StoredAs
@@ -39,6 +39,7 @@ else:
         "StoredAs": "schema.stored_names",
         "dump": "schema.dump",
         "explain": "memory.explanations",
+        "facets": "memory.queries",
         "field": "dsl.payload",
         "fields": "dsl.typed",
         "from_dict": "formats.dicts",
@@ -47,6 +48,9 @@ else:
         "from_text": "formats.text_parser",
         "json_schema": "schema.json_schema",
         "layout_for": "layouts.factory",
+        "matches": "memory.queries",
+        "predicate": "memory.predicates",
+        "select": "memory.queries",
         "split": "stores.split",
         "to_text": "formats.text_writer",
         "tool_schema": "stores.tool_schema",

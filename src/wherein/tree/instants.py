@@ -59,8 +59,11 @@ def microseconds_of(text: str) -> int:
 
 def write_instant(moment: datetime) -> str:
     """ISO 8601 text that `read_instant` reads as `moment`."""
+    if moment.tzinfo is UTC and type(moment) is datetime:
+        # The same text as `isoformat`, which is slow to write an offset.
+        return f"{moment.date().isoformat()}T{moment.time().isoformat()}+00:00"
     text = moment.isoformat()
-    offset = None if moment.tzinfo is None or moment.tzinfo is UTC else moment.utcoffset()
+    offset = None if moment.tzinfo is None else moment.utcoffset()
     if offset is None or not offset % _MINUTE:
         return text
     # Zones had offsets such as +00:19:32 before about 1940, which the format cannot spell.
