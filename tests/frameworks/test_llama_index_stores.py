@@ -2,6 +2,7 @@ import asyncio
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import TypedDict
 
 import pytest
 from llama_index.core.schema import NodeRelationship, QueryBundle, RelatedNodeInfo, TextNode
@@ -92,3 +93,13 @@ def test_milvus_keeps_the_filter_when_the_retriever_names_nodes(opened):
     index._store_nodes_override = True
     index.insert_nodes([TextNode(text=str(n), metadata={"n": n}) for n in range(4)])
     assert sorted(search(index, llama_index.retriever_kwargs((F.n == 0) | (F.n == 3), index.vector_store))) == [0, 3]
+
+
+def test_split_never_leaves_the_id_of_the_source_for_later(opened):
+    notes = llama_index.layout_for(
+        TypedDict("Note", {"groups": list[str]}), opened("Chroma", []).vector_store, hosted=True
+    )
+    may_read, unseen = F.groups.contains_any([*"abcdefgh"]), F.ref_doc_id.not_in(["a.pdf", "b.pdf"])
+    with pytest.raises(UnsupportedError, match=r"F\.ref_doc_id does not fit"):
+        split(unseen, notes, require=may_read)
+    assert split(may_read, notes, require=unseen) == (unseen, may_read)

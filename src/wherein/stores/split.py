@@ -81,6 +81,8 @@ def split(
             "split cannot leave stale to be tested in memory, since a decoded document has no stamp.",
             advice="Make one query for stale, and another for ~stale & the other conditions.",
         )
+    if hasattr(type(target), "_check_rest"):
+        cast(Any, target)._check_rest(rest)
     return Split(all_of(guard, *pushed.values()), rest)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from wherein.errors import FieldError, FilterError, quote
+from wherein.errors import FieldError, FilterError, UnsupportedError, quote
 from wherein.integrations.shared.collection import Collection
 from wherein.integrations.shared.layouts import beside_the_id, on_metadata
 from wherein.layouts.layout import Document, Layout
@@ -76,6 +76,15 @@ class CollectionLayout(Layout[Document]):
         if options:
             raise FilterError(f"The framework's call takes no option {quote(next(iter(options)))}.")
         return self._for_the_framework(f)
+
+    def _check_rest(self, rest: Filter) -> None:
+        """`split` calls this with what it leaves to be tested on loaded documents."""
+        id_key = self._collection.id_key
+        if any(test.path[0] == id_key for test in leaves(rest)):
+            raise UnsupportedError(
+                f"The test of F.{id_key} does not fit in this query, and a loaded document has no such key.",
+                advice="Pass it as require=, or make several queries.",
+            )
 
     def _for_the_framework(self, f: Filter) -> Any:
         raise NotImplementedError
