@@ -178,6 +178,14 @@ def test_a_tenant_narrows_the_search_for_a_label(postgres, root):
     assert '"text": "b", "extras": {"k": 1}' in layout.compile((F.text == "b") & (F.extras.k == 1))[1][1]
 
 
+def test_format_2_reads_an_instant_as_a_bigint():
+    layout = layout_for(Customer, "postgres")
+    read = """("payload"->>'created__us')::bigint"""
+    assert layout.sort_key("created") == read
+    assert read in layout.compile(filter_named("date bound"))[0]
+    assert read in layout.setup(["created"], table="docs")[0]
+
+
 @on_postgres
 def test_a_tenant_gets_one_b_tree(postgres):
     layout = layout_for(Customer, "postgres")

@@ -63,6 +63,7 @@ def helper_slot(source: Slot, tag: str, hint: Hint, *, nullable: bool = False, *
         source=of,
         tag=tag,
         filterable=of.filterable,
+        is_int64=tag == "us" and source.context.format == 2,
         **parts,
     )
     return ValueSlot(field, source.context)
