@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import attrs
+
 from wherein.compiler.points import LON_LAT
 from wherein.compiler.storage import Fields, Store, StoredField
 from wherein.stores.query_dsl.compiling import MAX_CLAUSES, Dialect, compile_stored
@@ -22,18 +24,23 @@ def storage_for(dialect: Dialect, compile: Callable[..., Query]) -> Store:
     def compile_for_layout(f: Filter, fields: Fields, *, max_clauses: int = MAX_CLAUSES) -> Query:
         return compile_stored(f, dialect, fields, max_clauses)
 
-    return Store(
+    def variant(*, format: int) -> Store:
+        return store if format == 1 else attrs.evolve(store, setup=_setup_in_format_2)
+
+    store = Store(
         name=dialect.store.lower(),
         title=dialect.store,
         compile=compile,
         compile_stored=compile_for_layout,
         setup=_setup,
+        variant=variant,
         encodings=("presence", "length", "instant", "folded", LONG_TEXT, LON_LAT),
         holds=_can_be_mapped,
         # The index holds nothing for `[]` or for an object with no values, and `exists` expands `*` in a name.
         marks_null=lambda field: field.many or field.kind == "object" or "*" in "".join(field.path),
         boxes=True,
     )
+    return store
 
 
 def _can_be_mapped(field: StoredField) -> bool:
@@ -50,6 +57,21 @@ def _setup(fields: Fields, indexed: Sequence[StoredField]) -> dict[str, Any]:
     body: dict[str, Any] = {"mappings": mappings[()]}
     if len(mappings) > _DEFAULT_FIELD_LIMIT:
         body["settings"] = {"index.mapping.total_fields.limit": len(mappings)}
+    return body
+
+
+def _setup_in_format_2(fields: Fields, indexed: Sequence[StoredField]) -> dict[str, Any]:
+    """Format 1 disabled a union's field. Elasticsearch would take a mapping of its fields, and never index them.
+
+    With `enabled` spelled out, it rejects that mapping.
+    """
+    body = _setup(fields, indexed)
+    waiting = [body["mappings"]]
+    while waiting:
+        for mapping in waiting.pop().get("properties", {}).values():
+            if mapping["type"] == "object":
+                mapping.setdefault("enabled", True)
+            waiting.append(mapping)
     return body
 
 
