@@ -39,7 +39,7 @@ NOT_TEXT = MIXED(
 )
 
 TARGETS = [
-    Target("neo4j", "ISO strings", "neo4j", "Neo4j 5.26.30", NEO4J, largest=False),
+    Target("neo4j", "ISO strings", "neo4j", "Neo4j 5.26.30", NEO4J, sampled=True),
     Target("neo4j", "temporal values, indexed", "neo4j", "Neo4j 5.26.30", plus(NEO4J, limits=(NOT_TEXT,))),
 ]
 LAYOUTS = [Target("neo4j", "layout", "neo4j", "Neo4j 5.26.30", whole=is_answered_under_a_layout, largest=False)]

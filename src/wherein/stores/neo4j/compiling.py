@@ -35,8 +35,7 @@ def compile(
     >>> neo4j.compile(F.author.born >= 1950, node="book")
     ('`book`.`author_born` >= $p0', {'p0': 1950})
     """
-    if not (isinstance(node, str) and node and can_quote(node)):
-        raise FilterError(f"node= takes the name of a Cypher variable, such as 'doc', not {quote(node)}.")
+    require_node(node)
     require_separator(separator)
     if not (isinstance(parameter_prefix, str) and parameter_prefix.isascii() and parameter_prefix.isidentifier()):
         raise FilterError(f"parameter_prefix= takes an ASCII identifier, such as 'p', not {quote(parameter_prefix)}.")
@@ -50,6 +49,11 @@ def compile(
     cypher = writer.condition(condition, 1)
     # The driver asks for a literal string to keep values out of the text, and this holds none.
     return cast("LiteralString", cypher), writer.parameters  # type: ignore[redundant-cast]
+
+
+def require_node(node: object) -> None:
+    if not (isinstance(node, str) and node and can_quote(node)):
+        raise FilterError(f"node= takes the name of a Cypher variable, such as 'doc', not {quote(node)}.")
 
 
 def require_separator(separator: object) -> None:

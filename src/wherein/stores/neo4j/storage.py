@@ -6,8 +6,8 @@ from typing import Any, LiteralString
 import attrs
 
 from wherein.compiler.storage import Encoding, Fields, Store, StoredField
-from wherein.errors import FilterError, quote
-from wherein.stores.neo4j.compiling import compile, require_separator
+from wherein.errors import FilterError, UnsupportedError, quote
+from wherein.stores.neo4j.compiling import compile, require_node, require_separator
 from wherein.stores.neo4j.cypher import STORE, can_quote, quoted
 from wherein.tree.hints import Hint
 from wherein.tree.nodes import Comparison, Filter
@@ -34,6 +34,16 @@ def _setup(fields: Fields, indexed: Sequence[StoredField], *, label: str | None 
         for name in (".".join(field.path) for field in scalars)
         if can_quote(name)
     ]
+
+
+def _sort_key(fields: Fields, field: StoredField, *, node: str = "doc") -> str:
+    require_node(node)
+    name = ".".join(field.path)
+    if not can_quote(name):
+        raise UnsupportedError(
+            f"{STORE} cannot name the property {quote(name)} in ORDER BY.", advice="Rename the field."
+        )
+    return f"{quoted(node)}.{quoted(name)}"
 
 
 def _variant(*, separator: str = ".") -> Store:
@@ -69,6 +79,7 @@ STORAGE = Store(
     compile=compile,
     compile_stored=_compile,
     setup=_setup,
+    sort_key=_sort_key,
     encodings=("presence", "length", "columns", "instant", "folded", _HEADS),
     flat_key=".".join,
     holds=_holds,
