@@ -109,7 +109,7 @@ class PlainText(_Equality[str, _Root], _Ordering[str, _Root]):
         """The field is exactly one of these strings."""
 
     def not_in(self, values: ListOf[str]) -> Filter[_Root]:
-        """The field is nexactly one of these strings."""
+        """The field differs from each of these strings."""
 
     def between(self, lo: str, hi: str) -> Filter[_Root]:
         """The field lies in the range, both ends included."""

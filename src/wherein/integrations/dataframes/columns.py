@@ -58,7 +58,7 @@ class Column(ABC):
         return operand
 
     def element_type(self) -> Column:
-        """A column that stands for this list's elements, for their type alone."""
+        """A placeholder column with the type of this list's elements."""
         return type(self)(None, self.dtype.inner)
 
     def is_in(self, values: Any, operands: list[Any]) -> Mask:

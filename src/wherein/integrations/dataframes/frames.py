@@ -19,7 +19,7 @@ def select(f: Filter, frame: Frame, *, dates: Dates | None = None) -> Frame:
     """The rows of `frame` that pass `f`, as the same kind of frame. A lazy frame stays lazy.
 
     Instants are compared with date and datetime columns. With `dates="text"` they are compared with strings instead,
-    and you vouch that stored dates are spelled as the operands are.
+    and you promise that stored dates are spelled as the operands are.
 
     >>> import polars as pl
     >>> from wherein import F

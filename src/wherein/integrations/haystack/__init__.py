@@ -1,4 +1,4 @@
-"""Haystack: the filter dict that a document store reads rightly, and the way back."""
+"""Haystack: writing the filter dict that each document store needs, and parsing one."""
 
 from wherein.integrations.haystack.bound_layout import BoundLayout, layout_for
 from wherein.integrations.haystack.compiling import compile

@@ -35,7 +35,7 @@ def compile(
     """The `filters=` with which a document store selects the `Document`s that pass `f`.
 
     `store` is the document store or its name. A name that is no attribute of `Document` is in `meta`.
-    A store without instants refuses them, unless `dates="text"` vouches that stored dates are spelled as the operands
+    A store without instants refuses them, unless `dates="text"` promises that stored dates are spelled as the operands
     are. With `layout=`, each `meta` is a `layout.encode(...)`, and for Qdrant the result is the client's own `Filter`.
     Raises `UnsupportedError` for what that store cannot test exactly.
 

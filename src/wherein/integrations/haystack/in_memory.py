@@ -1,4 +1,4 @@
-"""For `InMemoryDocumentStore`, whose matcher has the whole spec: the filter keeps its shape, and dates are mended.
+"""For `InMemoryDocumentStore`, whose matcher has the whole spec: the filter keeps its shape, and only dates change.
 
 The matcher lends the operand's zone to a stored time that has none, so every instant is written in UTC.
 https://github.com/deepset-ai/haystack/blob/main/haystack/utils/filters.py

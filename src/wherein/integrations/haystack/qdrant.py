@@ -39,7 +39,7 @@ from wherein.tree.nodes import Filter
 
 _STORE = "Haystack's Qdrant store"
 _NATIVE = "Pass filters=models.Filter(**qdrant.compile(f)), which the store takes too."
-# Each can bring a thousand integers with it, so a small filter could otherwise fill the memory.
+# Each can need a thousand neighbouring integers, so a small filter could otherwise fill the memory.
 _MOST_LARGE_NUMBERS = 500
 # The store's deletes and updates take `{}` for no document at all.
 EVERY_DOCUMENT = Group("OR", (ClauseLeaf("id", "==", ""), ClauseLeaf("id", "!=", "")))

@@ -1,4 +1,4 @@
-"""LangChain: the search arguments with which a vector store filters rightly, and the way back."""
+"""LangChain: writing a vector store's search arguments for a filter, and parsing LangChain's filters."""
 
 from wherein.integrations.langchain.bound_layout import BoundLayout, layout_for
 from wherein.integrations.langchain.parsing import parse

@@ -27,7 +27,7 @@ def search_kwargs(
     """The arguments with which `vector_store` searches only the documents whose metadata passes `f`.
 
     Pass them on as `similarity_search(query, **kwargs)` or `as_retriever(search_kwargs=kwargs)`. With `layout=`, each
-    document's metadata is a `layout.encode(...)`. `dates="text"` vouches that stored dates are spelled as the operands
+    document's metadata is a `layout.encode(...)`. `dates="text"` promises that stored dates are spelled as the operands
     are. Raises `UnsupportedError` for an unknown store, and for what the store cannot test exactly.
     `PGVector` tests numbers and dates with no index: see `layout_for` for SQL that uses one.
 

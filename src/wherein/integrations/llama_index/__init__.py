@@ -1,4 +1,4 @@
-"""LlamaIndex: the retriever arguments with which a vector store filters rightly, and the way back."""
+"""LlamaIndex: writing a retriever's arguments for a filter, and parsing `MetadataFilters`."""
 
 from wherein.integrations.llama_index.bound_layout import BoundLayout, layout_for
 from wherein.integrations.llama_index.node_metadata import node_kwargs

@@ -34,7 +34,7 @@ def retriever_kwargs(
     """The arguments with which a retriever on `vector_store` finds only the nodes whose metadata passes `f`.
 
     Pass them on as `index.as_retriever(**kwargs)`. With `layout=`, each node's metadata is from `node_kwargs`.
-    `dates="text"` vouches that stored dates are spelled as the operands are.
+    `dates="text"` promises that stored dates are spelled as the operands are.
     Raises `UnsupportedError` for an unknown store, and for what the store cannot test exactly.
 
     >>> from llama_index.core import MockEmbedding, VectorStoreIndex

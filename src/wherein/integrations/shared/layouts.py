@@ -55,7 +55,7 @@ def _tests(f: Filter, key: str | None) -> bool:
 
 
 def _id_test(id_key: str, test: FilterLeaf, negated: bool) -> Filter:
-    """Any other form could end in `split`'s rest, and a decoded document has no such key."""
+    """Only these tests of the id are allowed: `split` could leave another in `rest`, where documents have no id."""
     if isinstance(test, Comparison) and test.path == (id_key,) and test.operator in ("==", "in"):
         ids = test.value if isinstance(test.value, tuple) else (test.value,)
         if all(isinstance(one, str) for one in ids) and (test.operator == "in" or ids != test.value):

@@ -177,7 +177,7 @@ class Choice(Scalar):
 
 
 def _in_memory(test: c.Test) -> Callable[[object], bool]:
-    """The test on a value. Only an equality can differ from what the user wrote, such as `!=` or several kinds."""
+    """The test as a Python function. An equality is rebuilt, since its source may be negated or mix kinds."""
     match test:
         case c.OneOf(_, "text", texts):
             return value_test("text in", texts)

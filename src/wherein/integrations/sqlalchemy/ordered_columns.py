@@ -124,7 +124,7 @@ class Floats(_Fractions):
 class Decimals(_Fractions):
     scale: int | None
     digits: int | None = None
-    """The most that a number can have in this database."""
+    """The most digits that a number can have in this database."""
 
     def span(self, operand: float) -> tuple[Decimal, Decimal]:
         return decimal_span(operand, self.scale)
