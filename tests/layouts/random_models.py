@@ -85,7 +85,8 @@ def safely_changed(random, of, keep=0.85):
         return replace(of, inner=safely_changed(random, of.inner, 1 if "union" in repr(of) else keep))
     if of.kind == "union":
         members = {tag: safely_changed(random, Spec("object", own), keep).inner for tag, own in of.inner.items()}
-        return replace(of, inner=members)
+        added = {"chat": fields(random, 0, 2)} if random.random() < 0.5 else {}
+        return replace(of, inner=members | added)
     if of.kind != "object":
         return of
     kept = {name: inner for name, inner in of.inner.items() if inner.default is ... or random.random() < keep}
@@ -120,7 +121,7 @@ def conditions(of, f=F, *, is_top=True):
     if of.kind in ("object", "union"):
         members = [of.inner] if of.kind == "object" else of.inner.values()
         if of.kind == "union":
-            yield f.kind == "pdf"
+            yield from (f.kind == "pdf", f.kind != "mail")
         for name, inner in {name: inner for own in members for name, inner in own.items()}.items():
             yield from conditions(inner, f[name], is_top=False)
     elif of.kind == "list":

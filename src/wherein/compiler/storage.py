@@ -196,6 +196,8 @@ class Store:
     """Whether the store can hold this string. If not, `encode` refuses the document."""
     keeps_extra: Callable[[Any], bool] = lambda value: True
     """Whether a scalar under a key that `setup` did not declare comes back unchanged."""
+    names_ignore_case: bool = False
+    """It takes two keys for one if they differ only in letter case."""
     fixed_schema: bool = False
     """Every document has exactly the keys that `setup` declares."""
     takes_null: bool = True

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 from typing import Any
+from uuid import UUID
 
 from wherein.compiler.storage import StoredField
 from wherein.layouts.encodings import digest
@@ -90,7 +91,7 @@ class _Models:
 def _scalar_kind(type: Scalar) -> str:
     if type.kind == "instant":
         return "date" if type.days_only else "datetime"
-    return "uuid" if type.python_type is not None and type.python_type.__name__ == "UUID" else type.kind
+    return "uuid" if type.python_type is UUID else type.kind
 
 
 def _sorted(values: Iterable[Any]) -> list[Any]:

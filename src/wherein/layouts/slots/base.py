@@ -16,6 +16,7 @@ from wherein.errors import FieldError
 from wherein.layouts.slots.context import ABSENT, Context, Holder, Step, Writer
 from wherein.layouts.slots.declaration import Declaration
 from wherein.layouts.slots.json_text import OwnText, SharedText
+from wherein.layouts.slots.markers import Marker, is_stand_in
 from wherein.layouts.slots.operands import equality, fitted, opposite
 from wherein.layouts.slots.other_layouts import is_blank, read_earlier_kind
 from wherein.layouts.slots.signs import both, never
@@ -59,9 +60,8 @@ class Slot:
         self.depth = len(field.path) - len(field.inside)
         self.query_path = context.stored_path(field.path)[len(field.inside) :]
         self.text: SharedText | OwnText | None = None
-        self.marker: Slot | None = None
-        self.marks_set: tuple[Any, ...] = (True,)
-        """The values of the marker that mean "not null"."""
+        self.marker: Marker | None = None
+        self.marker_slot: Slot | None = None
         self.helpers: list[Helper] = []
         self.null_with: NullTest | None = None
         """The test of another slot, which is null exactly when this one is."""
@@ -78,7 +78,7 @@ class Slot:
         """Add the lines that write its keys into `holder`, from the checked value in the variable `value`."""
         self._write_own_key(code, value)
         if self.marker is not None:
-            self.marker.write_from(code, value, code.constant(self.marks_set[0]), self.marks_null)
+            self.marker.write(code, value)
         for encoding, helper in self.helpers:
             derive = partial(_each, encoding.write) if self.field.many and encoding.each else encoding.write
             helper.write_from(code, value, code.call(derive, value), encoding.for_null, sparse=encoding.sparse)
@@ -108,11 +108,6 @@ class Slot:
             write, clear = code.call(self.text.write, value, "holder"), code.call(self.text.clear, "holder")
             code.line(write if spells_null else f"{clear} if {value} is None else {write}")
 
-    @property
-    def marks_null(self) -> Any:
-        """The value of the marker for a null."""
-        return False if self.marks_set[0] is True else 0
-
     def clear(self, holder: dict[str, Any]) -> None:
         """Write null under each key, so that the field is absent whatever an update finds there."""
         if self.held:
@@ -124,8 +119,8 @@ class Slot:
 
     def beside(self) -> Iterator[Slot]:
         """The slots that it writes into the same dict as its own key."""
-        if self.marker is not None:
-            yield self.marker
+        if self.marker_slot is not None:
+            yield self.marker_slot
         for _, helper in self.helpers:
             yield helper
 
@@ -146,11 +141,11 @@ class Slot:
 
     def _read_blank(self, value: Any, holder: Holder, writer: Writer) -> Any:
         """`read`, where the key is missing, or holds null or what may stand for it."""
-        null_as, is_set = self.store.null_as, self.is_marked_set(holder)
-        has_marker = self.marker is not None and self.marker.key in holder
+        null_as, is_set = self.store.null_as, self.marker and self.marker.read(holder)
+        has_marker = self.marker is not None and self.marker.slot.key in holder
         if is_set is False:
             return None
-        if value is not None and value is not ABSENT and not (null_as and _is(value, null_as(self.field))):
+        if value is not None and value is not ABSENT and not is_stand_in(value, self.field, self.store):
             # Beside a blank marker, it is the stand-in for the null of a kind that the field had before.
             return None if has_marker and is_set is None and null_as else value
         if writer is not Writer.THIS_LAYOUT:
@@ -169,14 +164,6 @@ class Slot:
         if self.marker is not None:
             return bool(is_set)
         return not (self.declared if self.declared and self.context.format == 2 else self.field).nullable
-
-    def is_marked_set(self, holder: Holder) -> bool | None:
-        """What the marker says: true for a value, false for null, and `None` if there is none."""
-        mark = None if self.marker is None else holder.get(self.marker.key)
-        if mark is None or self.marker is None:
-            return None
-        null_as = self.store.null_as
-        return None if null_as and _is(mark, null_as(self.marker.field)) else bool(mark)
 
     # Rewriting
 
@@ -223,14 +210,14 @@ class Slot:
         if self.declared is None or not self.declared.null_is_not_absent:
             return self.is_null(negated)
         assert self.marker is not None
-        return self.marker.on("in", (self.marks_null, *self.marks_set), not negated)
+        return self.marker.is_absent(negated)
 
     def is_null(self, negated: bool) -> Filter:
         """That the field is null or missing."""
         if not self.field.optional:
             return never(negated)
         if self.marker is not None:
-            return self.marker.on("in", self.marks_set, not negated)
+            return self.marker.is_null(negated)
         if self.null_with is not None:
             return self.null_with(negated)
         return self._moved(trusted_comparison((), "==", None, None), negated)
@@ -312,18 +299,17 @@ class Slot:
         """The slot whose one value orders documents as this field's does."""
         return None
 
-    def may_be_newer(self, path: Path) -> bool:
-        """Whether a version of the model may lack this field, or one on the way down `path`."""
+    def may_be_newer(self, path: Path, *, or_its_member: bool = False) -> bool:
+        """Whether a version of the model may lack this field, or one on the way down `path`.
+
+        With `or_its_member`, a field counts too if a version may lack every member of a union that has it.
+        """
         return self.declared is not None and self.declared.optional
 
     def add_helper(self, encoding: Encoding, helper: Slot) -> None:
         self.helpers.append(Helper(encoding, helper))
         if encoding.supersedes:
             self.field = attrs.evolve(self.field, superseded=True)
-
-
-def _is(value: object, stand_in: object) -> bool:
-    return type(value) is type(stand_in) and value == stand_in
 
 
 def _each(write: Callable[[Any], Any], values: list[Any]) -> list[Any]:

@@ -56,7 +56,7 @@ class ColumnsSlot(SlotWithFields):
     def _column(self, of: Slot, is_below_null: bool) -> _Column:
         top, field = self.field, of.field
         name = "__".join(field.path[len(top.path) - 1 :])
-        optional = top.optional or (self.context.format == 2 and self.fields.may_be_newer(field.path[len(top.path) :]))
+        optional = top.optional or self._may_be_unwritten(of)
         changes: dict[str, Any] = {"inside": top.inside, "source": field, "optional": optional, "null_elements": False}
         path = (*top.path[:-1], f"{name}__{COLUMN}")
         values = ValueSlot(
@@ -82,6 +82,11 @@ class ColumnsSlot(SlotWithFields):
             # The list's own name keeps it from being empty, which some stores do not take.
             names = [*map(self._name_of, [self.field.path, *self._columns])]
             self._written.write_from(code, value, repr(names), None)
+
+    def _may_be_unwritten(self, of: Slot) -> bool:
+        """Whether another version of the model may write this list without the column of that field."""
+        path = of.field.path[len(self.field.path) :]
+        return self.context.format == 2 and self.fields.may_be_newer(path, or_its_member=True)
 
     def _name_of(self, path: Path) -> str:
         return self.context.digest("\0".join(path[len(self.field.path) :]))[:9]
@@ -122,7 +127,7 @@ class ColumnsSlot(SlotWithFields):
         if column is None:
             raise CannotExpress(_ONE_FIELD)
         found = _in_column(column, condition, negated)
-        if self._written is None or not self.fields.may_be_newer(slot.field.path[len(self.field.path) :]):
+        if self._written is None or not self._may_be_unwritten(slot):
             return found
         is_written = partial(self._written.on, "contains any", (self._name_of(slot.field.path),))
         by_default = both(negated, is_written(not negated), self._some_default(objects, path, condition, negated))

@@ -50,7 +50,9 @@ class Extras:
     def write(self, extras: dict[str, Any], holder: dict[Any, Any]) -> None:
         holder.update({name: extras.pop(name) for name in self._foreign if name in extras})
         if self.text is not None:
-            self.text.write(extras, holder) if extras else self.text.clear(holder)
+            self.text.clear(holder)
+            if extras:
+                self.text.write(extras, holder)
             return
         for name, value in extras.items():
             if self._context.format == 1:
@@ -72,6 +74,8 @@ class Extras:
         """Some engines would read "a.b" as the field `b` of `a`."""
         is_spelled_so = self._context.key((*self._path, name)) == name
         is_free = name not in self.taken and name not in self._ignored
+        if self._store.names_ignore_case:
+            is_free = is_free and name.lower() not in map(str.lower, self.taken)
         return is_spelled_so and is_free and self._store.holds(self._field(name, "str"))
 
     def _holds(self, name: str, value: Any) -> bool:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
+from uuid import UUID
 
 from wherein.compiler.storage import COLUMN, Encoding, StoredField
 from wherein.layouts.slots.base import Slot
 from wherein.layouts.slots.json_text import OwnText, SharedText
+from wherein.layouts.slots.markers import Marker, needs_marker
 from wherein.layouts.slots.rare_values import (
     RARE,
-    RARE_VALUE,
     RareValues,
     at_or_past_the_end,
     has_rare_values,
@@ -19,7 +20,6 @@ from wherein.layouts.slots.rare_values import (
 )
 from wherein.layouts.slots.values import ValueSlot
 from wherein.tree.hints import Hint
-from wherein.tree.values import is_text_class
 
 
 def add_text(slot: Slot) -> None:
@@ -34,13 +34,11 @@ def add_helpers(slot: Slot, *, is_below_null: bool, encodings: Sequence[Encoding
     """`is_below_null`: the object that holds the slot's keys may be null."""
     encodings = slot.context.encodings if encodings is None else encodings
     is_rare = isinstance(slot, ValueSlot) and slot.field.filterable and _needs_digests(slot)
-    if _needs_marker(slot):
-        # Where an upsert keeps old keys, a marker that tells whether the value is rare spares a key in each document.
-        counts_rare = is_rare and slot.field.kind == "str" and slot.context.format == 2 and slot.store.null_as
-        slot.marks_set = (1, RARE_VALUE) if counts_rare else (True,)
-        slot.marker = helper_slot(slot, "set", Hint("int" if counts_rare else "bool"), nullable=is_below_null)
-        if slot.field.filterable:
-            add_helpers(slot.marker, is_below_null=is_below_null)
+    if slot.declared is not None and needs_marker(slot.field, slot.declared, slot.held, slot.context):
+        tells_rare = is_rare and slot.field.kind == "str" and slot.context.format == 2 and slot.store.null_as
+        slot.marker_slot = helper_slot(slot, "set", Hint("int" if tells_rare else "bool"), nullable=is_below_null)
+        slot.marker = Marker(slot.marker_slot)
+        add_helpers(slot.marker_slot, is_below_null=is_below_null)
     for position, encoding in enumerate(encodings if slot.field.filterable else ()):
         if (helper := _encoded(slot, encoding, is_below_null)) is not None:
             slot.add_helper(encoding, helper)
@@ -92,37 +90,11 @@ def _encoded(slot: Slot, encoding: Encoding, is_below_null: bool) -> ValueSlot |
     return helper
 
 
-def _needs_marker(slot: Slot) -> bool:
-    field, store, declared = slot.field, slot.store, slot.declared
-    if declared is None:
-        return False
-    loses_empty_lists = field.many and not store.takes_empty_lists
-    is_opaque = not slot.held or (field.kind == "unknown" and not store.any_json)
-    engine_cannot_tell = is_opaque or loses_empty_lists or store.marks_null(field)
-    if slot.context.format == 1:
-        return engine_cannot_tell and field.nullable and field.filterable and "presence" in store.encodings
-    if not (declared.optional or declared.is_in_some_members):
-        return False
-    if declared.null_is_not_absent:
-        return field.filterable or slot.held
-    if not field.filterable:
-        return slot.held and loses_empty_lists and (declared.nullable or bool(declared.default))
-    if slot.is_never_null:
-        if field.kind == "bool" and not field.many and slot.held:
-            return False
-        if declared.default == [] or (declared.default == {} and field.is_mapping):
-            # Every test takes a missing key for an empty collection, unless the engine cannot negate a length.
-            return field.many and store.null_as is not None
-    return engine_cannot_tell or store.null_as is not None
-
-
 def _needs_digests(slot: Slot) -> bool:
-    declared = slot.declared
-    if declared is not None and slot.context.format == 2:
-        cls = (declared.type.element or declared.type).python_type
-        if cls is not None and cls.__name__ == "UUID" and is_text_class(cls):
-            return False
-    return has_rare_values(slot.field, slot.context)
+    type = slot.declared and slot.declared.type
+    # No UUID spells a date.
+    is_uuid = type is not None and (type.element or type).python_type is UUID
+    return has_rare_values(slot.field, slot.context) and not (is_uuid and slot.context.format == 2)
 
 
 def _rare_values(slot: ValueSlot) -> RareValues:
@@ -135,7 +107,7 @@ def _rare_values(slot: ValueSlot) -> RareValues:
         # Equality with such a float is too rare to be worth a key for each field. It is left to `split`.
         return RareValues(slot, None)
     digests = helper_slot(slot, "rare", Hint("str", True), nullable=True)
-    if marker is not None and RARE_VALUE in slot.marks_set:
-        return RareValues(slot, digests, lambda operand, negated: marker.on("==", RARE_VALUE, negated))
+    if marker is not None and marker.tells_rare:
+        return RareValues(slot, digests, lambda operand, negated: marker.is_rare(negated))
     is_one_integer = field.kind == "int" and not field.many
     return RareValues(slot, digests, partial(at_or_past_the_end, slot) if is_one_integer else None)

@@ -43,8 +43,8 @@ class SlotWithFields(Slot):
     def find(self, path: Path) -> Slot | None:
         return self.fields.find(path) if path else self
 
-    def may_be_newer(self, path: Path) -> bool:
-        return super().may_be_newer(path) or self.fields.may_be_newer(path)
+    def may_be_newer(self, path: Path, *, or_its_member: bool = False) -> bool:
+        return super().may_be_newer(path) or self.fields.may_be_newer(path, or_its_member=or_its_member)
 
     def stored_fields(self) -> Iterator[StoredField]:
         yield from super().stored_fields()
@@ -116,7 +116,10 @@ class FlattenedSlot(ObjectSlot):
     def _own_step(self) -> Step:
         write, text = self.fields.step(), self.text
         nulls: dict[str, Any] = {}
-        write({}, nulls) if self.context.format == 1 else self.fields.clear(nulls)
+        if self.context.format == 1:
+            write({}, nulls)
+        else:
+            self.fields.clear(nulls)
 
         def step(value: Any, holder: dict[str, Any]) -> None:
             if value is None:
@@ -138,7 +141,7 @@ class FlattenedSlot(ObjectSlot):
         self.fields.clear(holder)
 
     def read(self, holder: Holder, writer: Writer) -> Any:
-        is_set = self.is_marked_set(holder)
+        is_set = self.marker and self.marker.read(holder)
         if is_set is False:
             return None
         if writer is not Writer.THIS_LAYOUT:
@@ -152,7 +155,7 @@ class FlattenedSlot(ObjectSlot):
                     "keys below it. Remove one of the two."
                 )
             # A model in which the object was required wrote no marker.
-            is_set = is_set or (has_keys and self.marker is not None and self.marker.key not in holder)
+            is_set = is_set or (has_keys and self.marker is not None and self.marker.slot.key not in holder)
         if self.context.format == 2:
             return self.fields.read(holder, writer) if is_set or self.marker is None else ABSENT
         values = self.fields.read(holder, writer)

@@ -32,8 +32,6 @@ RARE = "wherein__rare"
 """Format 1's one list of digests for a document, or for one object of a list."""
 FOR_RARE = object()
 """While a document is written, its digests for `RARE` wait under this key."""
-RARE_VALUE = 2
-"""What a marker holds for a rare value, where the marker also says whether the digests are current."""
 
 
 def has_rare_values(field: StoredField, context: Context) -> bool:
@@ -137,8 +135,8 @@ class RareValues:
             holder.setdefault(FOR_RARE, []).extend(found)
         elif found and self.digests is not None:
             holder[self.digests.key] = found
-            if slot.marker is not None and RARE_VALUE in slot.marks_set:
-                holder[slot.marker.key] = RARE_VALUE
+            if slot.marker is not None:
+                slot.marker.write_rare(holder)
 
     def test(self, test: Comparison, negated: bool) -> Filter | None:
         """The filter for a test with a rare operand, or `None` if it has none."""

@@ -74,8 +74,8 @@ class StructFields:
         slot = self.slots.get(path[0])
         return None if slot is None else slot.find(path[1:])
 
-    def may_be_newer(self, path: Path) -> bool:
-        return bool(path) and self.slots[path[0]].may_be_newer(path[1:])
+    def may_be_newer(self, path: Path, *, or_its_member: bool = False) -> bool:
+        return bool(path) and self.slots[path[0]].may_be_newer(path[1:], or_its_member=or_its_member)
 
 
 def all_beside(slots: Iterator[Slot]) -> Iterator[Slot]:

@@ -17,6 +17,7 @@ from wherein.schema.loading import member_picker
 from wherein.schema.models import Model
 from wherein.schema.types import Union, merged
 from wherein.tree.nodes import Filter
+from wherein.tree.paths import Path
 
 MEMBER = "wherein__member"
 """The key that names the member, where no discriminator does."""
@@ -141,6 +142,10 @@ class UnionFields(StructFields):
         if slot.passes(leaf, None) != negated:
             return found | self.is_member(having, True)
         return found & self.is_member(having, False)
+
+    def may_be_newer(self, path: Path, *, or_its_member: bool = False) -> bool:
+        is_lacking = bool(path) and any(path[0] not in member.fields for member in self.members)
+        return (or_its_member and is_lacking) or super().may_be_newer(path, or_its_member=or_its_member)
 
     def _is_absent_in(self, member: Member, name: str, negated: bool) -> Filter:
         slot = self.slots[name]

@@ -97,7 +97,8 @@ class ValueSlot(Slot):
             prefers_null_test = not field.optional or (store.indexes_null and not field.nullable)
             if prefers_null_test or not store.negates_orderings:
                 return self.test(opposite(leaf), False) | self.is_null(False)
-        if field.many and store.tests_empty_lists and field.tag is None and self.held and not field.null_elements:
+        is_indexed_list = field.many and self.held and field.tag is None and not field.superseded
+        if store.tests_empty_lists and is_indexed_list and not field.null_elements:
             asked = (leaf.operator, leaf.value)
             if asked in _TESTS_FOR_NO_ELEMENTS or asked in _TESTS_FOR_SOME_ELEMENT:
                 is_empty = trusted_comparison(self.query_path, "is empty", True, field.hint)

@@ -53,6 +53,7 @@ STORAGE = Store(
     marks_null=lambda field: True,
     takes_null=False,
     takes_empty_lists=False,
+    names_ignore_case=True,
     flat_points=False,
     cannot_patch="has no partial update on an unstructured index",
     engine_keys=("_id", "_score", "_highlights", "_found"),

@@ -38,6 +38,7 @@ def storage_for(dialect: Dialect, compile: Callable[..., Query]) -> Store:
         holds=_can_be_mapped,
         # The index holds nothing for `[]` or for an object with no values, and `exists` expands `*` in a name.
         marks_null=lambda field: field.many or field.kind == "object" or "*" in "".join(field.path),
+        tests_empty_lists=True,
         boxes=True,
     )
     return store
