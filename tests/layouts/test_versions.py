@@ -5,6 +5,7 @@ The engines run the same story on written-out models, in `check_layout`.
 
 import json
 from random import Random
+from typing import TypedDict
 
 import pytest
 
@@ -80,3 +81,20 @@ def check_versions(store, seed):
 @pytest.mark.parametrize("store", NAMES)
 def test_each_filter_selects_the_documents_whose_loaded_instance_passes(store):
     assert sum(check_versions(store, seed) for seed in range(SEEDS_FOR_EACH_STORE)) > 300
+
+
+@pytest.mark.parametrize("store", NAMES)
+@pytest.mark.parametrize("name", ["a.b", "a`b"])
+def test_encode_writes_no_key_for_which_the_store_has_no_name(store, name):
+    layout = layout_for(TypedDict("Model", {name: str | None}), store)
+    declared = {key for keys in layout.manifest["keys"].values() for key in keys}
+    stored = layout.encode({name: "2024-01-31"})
+    assert stored.keys() <= declared
+    assert layout.decode(stored) == {name: "2024-01-31"}
+
+
+def test_an_undeclared_key_does_not_answer_for_a_field_where_names_ignore_case():
+    layout = layout_for(TypedDict("Model", {"level": int}), "marqo", extra="keep")
+    stored = layout.encode({"level": 1, "Level": 9})
+    assert [key for key in stored if key.lower() == "level"] == ["level"]
+    assert layout.decode(stored) == {"level": 1, "Level": 9}

@@ -109,7 +109,7 @@ class _Comparison:
         elif self._new["format"] == 1:
             yield name, "is new, and format 1 does not allow for a field that a document lacks"
         elif was_open:
-            yield name, "is new, and older documents may hold an extra key of that name"
+            yield name, "is new, and older documents may hold an extra key of that name, since their layout kept extras"
         elif field["default"] is not None and _is_gathered(self._old, name):
             yield name, "is new in one member of a union in a list, whose values older documents have gathered already"
 

@@ -107,6 +107,8 @@ def _rare_values(slot: ValueSlot) -> RareValues:
         # Equality with such a float is too rare to be worth a key for each field. It is left to `split`.
         return RareValues(slot, None)
     digests = helper_slot(slot, "rare", Hint("str", True), nullable=True)
+    if not digests.held:
+        return RareValues(slot, None)
     if marker is not None and marker.tells_rare:
         return RareValues(slot, digests, lambda operand, negated: marker.is_rare(negated))
     is_one_integer = field.kind == "int" and not field.many

@@ -73,6 +73,9 @@ class UnionFields(StructFields):
         self.discriminator = union.discriminator
         self.tag = tag
         self._shares_its_holder = shares_its_holder
+        # Every version of a union has two members or more, so only among three can a writer have lacked one.
+        is_top = len(tag.field.path) == 1
+        self._may_keep_other_members_keys = is_top or (shares_its_holder and len(self.members) > 2)
         self._pick = member_picker(union)
         self._by_tag = {value: member for member in self.members for value in self.stored_tags([member])}
 
@@ -136,7 +139,7 @@ class UnionFields(StructFields):
                 is_absent = partial(self._is_absent_in, member, name)
                 found = slot.with_default(found, slot.passes(leaf, default) != negated, is_absent)
         # Another member may hold the key too: it has dropped the field, or an update left it behind or set it there.
-        may_be_stray = self._shares_its_holder or slot.may_be_newer(leaf.path[slot.depth :])
+        may_be_stray = self._may_keep_other_members_keys or slot.may_be_newer(leaf.path[slot.depth :])
         if not may_be_stray or len(having) == len(self.members):
             return found
         if slot.passes(leaf, None) != negated:
