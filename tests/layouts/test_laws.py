@@ -13,6 +13,11 @@ from wherein.stores import NAMES
 RANDOM = Random(7)
 DOCUMENTS = [catalogue.document(RANDOM) for _ in range(40)]
 
+# The share of the filters that each store's layout rewrites. The others are refused.
+REWRITTEN = dict.fromkeys(("elasticsearch", "lancedb", "mongodb", "opensearch", "sqlite"), 0.95)
+REWRITTEN |= {"chroma": 0.82, "clickhouse": 0.96, "duckdb": 0.96, "marqo": 0.81, "meilisearch": 0.82, "milvus": 0.91}
+REWRITTEN |= {"neo4j": 0.82, "pinecone": 0.74, "postgres": 1, "qdrant": 0.94, "redis": 0.86, "weaviate": 0.75}
+
 
 @cache
 def filters():
@@ -53,15 +58,15 @@ def layout(request):
 def test_a_rewritten_filter_selects_the_stored_forms_of_the_same_documents(layout):
     stored = [nested(layout.encode(document)) for document in DOCUMENTS]
     meant = [layout.decode(layout.encode(document)) for document in DOCUMENTS]
-    answered = 0
-    for f in filters():
+    answered, tried = 0, filters() if layout.manifest["format"] == 2 else filters()[::5]
+    for f in tried:
         try:
             rewritten = layout.rewrite(f)
         except UnsupportedError:
             continue
         answered += 1
         assert rows(rewritten, stored) == rows(f, meant), f"{f} became {rewritten}"
-    assert answered > len(filters()) * 0.5
+    assert answered / len(tried) > REWRITTEN[layout.store] - (0.01 if tried is filters() else 0.03)
 
 
 def test_decoding_gives_the_document_back(layout):
@@ -73,7 +78,9 @@ def test_decoding_gives_the_document_back(layout):
         assert layout.encode(layout.decode(stored)) == stored
 
 
-def test_pushed_and_rest_select_the_rows_of_the_filter(layout):
+@pytest.mark.parametrize("name", NAMES)
+def test_pushed_and_rest_select_the_rows_of_the_filter(name):
+    layout = layout_for(catalogue.Item, name, **catalogue.OPTIONS)
     for f in filters()[::7] + filters()[-100:]:
         pushed, rest = split(f, layout)
         layout.compile(pushed)

@@ -6,52 +6,38 @@ float field. Checks are built once for each layout.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from datetime import date, datetime
+from collections.abc import Mapping
 from functools import partial
 from keyword import iskeyword
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
-from wherein.compiler.numbers import exact_float
-from wherein.errors import FieldError, FilterError, MisuseError, quote
+from wherein.errors import MisuseError, quote
+from wherein.layouts.check_values import (
+    SCALAR_CHECKS,
+    Check,
+    UnfitError,
+    as_json_of,
+    attributes_of,
+    dumped_value,
+    is_blank_cell,
+    one_of,
+    without_blanks,
+)
 from wherein.layouts.computed_fields import can_recompute, recompute
 from wherein.layouts.slots.context import Context
-from wherein.schema.classes import is_model, is_msgspec, is_pydantic, is_root_model, is_typed_dict
-from wherein.schema.dump import json_value, stored_attributes
+from wherein.schema.classes import is_model, is_msgspec, is_pydantic, is_typed_dict
+from wherein.schema.dump import json_value
 from wherein.schema.function_source import Source
 from wherein.schema.loading import member_picker
 from wherein.schema.models import NO_DEFAULT, Model, ModelField
 from wherein.schema.types import List, Map, Scalar, Struct, Type, Union
-from wherein.tree.instants import read_instant, write_instant
-from wherein.tree.paths import Path, label
-from wherein.tree.values import LARGEST, SMALLEST, plain, same_value
 
-Check: TypeAlias = Callable[[Any], Any]
-
-_NO_JSON = object()
 _PLAIN = {
     "bool": "type({0}) is bool",
     "int": "type({0}) is int and -2**64 < {0} < 2**64",
     "float": "type({0}) is float and 0 < abs({0}) < 1e308",
     "str": "type({0}) is str and ({0}.isascii() or {0}.isprintable())",
 }
-
-
-class _UnfitError(Exception):
-    """A value that cannot be stored. Its place grows as the error leaves each object and list."""
-
-    def __init__(self, reason: str, not_json: object = _NO_JSON) -> None:
-        self.reason, self.not_json = reason, not_json
-        self.place: Path = ()
-
-    def below(self, key: str) -> _UnfitError:
-        self.place = (key, *self.place)
-        return self
-
-    def for_user(self) -> FilterError:
-        if self.not_json is not _NO_JSON:
-            json_value(self.not_json, self.place, lossless=True)
-        return FieldError(f"Cannot encode {label(self.place) if self.place else 'this document'}: {self.reason}")
 
 
 class _FieldCheck(NamedTuple):
@@ -74,7 +60,7 @@ class Checks:
         """The whole document, checked."""
         try:
             checked: dict[str, Any] = self._document(document)
-        except _UnfitError as error:
+        except UnfitError as error:
             if not isinstance(document, Mapping) and not is_model(type(document)):
                 raise MisuseError(f"encode takes one {self._title} or one dict, not {quote(document)}.") from None
             raise error.for_user() from None
@@ -93,7 +79,7 @@ class Checks:
                 self._fields[model, name](values)
             else:
                 self._check_undeclared(model, values, is_top=True, may_drop=False)
-        except _UnfitError as error:
+        except UnfitError as error:
             raise error.for_user() from None
         return values[name]
 
@@ -106,7 +92,7 @@ class Checks:
         type = declared.stored
         check: Check
         if isinstance(type, Scalar):
-            check = self._text if type.kind == "str" else _SCALARS[type.kind]
+            check = self._text if type.kind == "str" else SCALAR_CHECKS[type.kind]
         elif isinstance(type, List):
             check = self._list(type.element)
         elif isinstance(type, Map):
@@ -115,7 +101,7 @@ class Checks:
             check = self._union(type, is_top=False)
         else:
             check = self._struct(type.model, is_top=False) if isinstance(type, Struct) else self._json
-        return check if type.choices is None else _one_of(type.choices, check)
+        return check if type.choices is None else one_of(type.choices, check)
 
     def _element(self, type: Type) -> Check:
         check, optional = self._check_for(type), type.optional
@@ -123,8 +109,8 @@ class Checks:
         def check_element(value: Any) -> Any:
             try:
                 return None if value is None and optional else check(value)
-            except _UnfitError:
-                if optional and _is_blank(value):
+            except UnfitError:
+                if optional and is_blank_cell(value):
                     return None
                 raise
 
@@ -134,12 +120,12 @@ class Checks:
         check = self._element(element)
 
         def check_list(value: Any) -> list[Any]:
-            items = value if type(value) is list else _as(list, "a list", value)
+            items = value if type(value) is list else as_json_of(list, "a list", value)
             checked = []
             try:
                 for item in items:
                     checked.append(check(item))  # noqa: PERF401 - The length so far places an error.
-            except _UnfitError as error:
+            except UnfitError as error:
                 raise error.below(str(len(checked))) from None
             return checked
 
@@ -157,10 +143,10 @@ class Checks:
         def check_map(value: Any) -> dict[str, Any]:
             is_plain = type(value) is dict and all(type(key) is str for key in value)
             checked = {}
-            for key, item in (value if is_plain else _as(dict, "an object", value)).items():
+            for key, item in (value if is_plain else as_json_of(dict, "an object", value)).items():
                 try:
                     checked[check_key(key)] = check(item)
-                except _UnfitError as error:
+                except UnfitError as error:
                     raise error.below(key) from None
             return checked
 
@@ -168,7 +154,7 @@ class Checks:
 
     def _union(self, union: Union, *, is_top: bool) -> Check:
         if self._context.format == 1:
-            return lambda value: self._json(_as(dict, "an object", value))
+            return lambda value: self._json(as_json_of(dict, "an object", value))
         models = union.models
         checks, pick = {model.cls: self._struct(model, is_top=is_top) for model in models}, member_picker(union)
         names = " or ".join(model.cls.__name__ for model in models)
@@ -176,11 +162,11 @@ class Checks:
         def check_union(value: Any) -> Any:
             if type(value) in checks:
                 return checks[type(value)](value)
-            values = _attributes(value)
-            member = pick(values) if union.discriminator in values else pick(_without_blanks(values))
+            values = attributes_of(value)
+            member = pick(values) if union.discriminator in values else pick(without_blanks(values))
             if member is None:
                 shown = f"{union.discriminator} {quote(values.get(union.discriminator))}" if union.discriminator else ""
-                raise _UnfitError(f"it takes a {names}, and {shown or quote(value)} fits none of them.")
+                raise UnfitError(f"it takes a {names}, and {shown or quote(value)} fits none of them.")
             return checks[member.model.cls](values)
 
         return check_union
@@ -219,7 +205,7 @@ class Checks:
                     code.line(f"values[{name}] = {code.call(one.check, value)}")
                 with code.block(f"elif {name} not in values" if one.nullable else "else"):
                     code.line(code.call(self._fill_in, field, "values"))
-            with code.block(f"except {code.constant(_UnfitError)} as error"):
+            with code.block(f"except {code.constant(UnfitError)} as error"):
                 code.line(f"values[{name}] = {code.call(_null_if_blank, field, value, 'error')}")
 
     def _is_plain(self, type: Type, code: Source, value: str) -> str:
@@ -235,9 +221,9 @@ class Checks:
 
     def _values_of(self, model: Model, check_given: Check | None, is_top: bool, value: Any) -> dict[str, Any]:
         """An object's values by stored name, with those that the model lacks dealt with."""
-        values = _attributes(value)
+        values = attributes_of(value)
         if not values.keys() <= model.by_stored_name.keys():
-            values = values if all(type(key) is str for key in values) else _as(dict, "an object", values)
+            values = values if all(type(key) is str for key in values) else as_json_of(dict, "an object", values)
             self._check_undeclared(model, values, is_top=is_top)
         if check_given is not None and isinstance(value, Mapping):
             check_given(values)
@@ -263,10 +249,10 @@ class Checks:
         elif name not in values and field.defaults_to_a_value:
             # Stored as null, it would fail the filters that an instance, with the default, passes.
             why = "defaults are not filled in" if is_format_1 else "its default is not a constant"
-            raise _UnfitError(f"it is missing, and {why}. Give it, or pass an instance.")
+            raise UnfitError(f"it is missing, and {why}. Give it, or pass an instance.")
         elif not nullable:
             found = "None" if name in values else "missing"
-            raise _UnfitError(f"it is {found}, and {model.cls.__name__} does not declare it `| None`.")
+            raise UnfitError(f"it is {found}, and {model.cls.__name__} does not declare it `| None`.")
 
     def _check_undeclared(self, model: Model, values: dict[str, Any], *, is_top: bool, may_drop: bool = True) -> None:
         options = self._options
@@ -277,29 +263,29 @@ class Checks:
                 if options.extra == "drop" and may_drop:
                     del values[key]
                 elif self._context.is_reserved(key):
-                    raise _UnfitError("the name is a layout's own. If this document was stored, decode it first.")
+                    raise UnfitError("the name is a layout's own. If this document was stored, decode it first.")
                 elif options.keeps_extras(model.allows_extras):
                     self._text(key)
-                    values[key] = None if _is_blank(values[key]) else self._json(values[key])
+                    values[key] = None if is_blank_cell(values[key]) else self._json(values[key])
                 else:
                     way_out = "To store such keys, give the layout extra='keep'. To leave them out, extra='drop'."
-                    raise _UnfitError(f"{model.no_stored_name(key)} {way_out}")
-            except _UnfitError as error:
+                    raise UnfitError(f"{model.no_stored_name(key)} {way_out}")
+            except UnfitError as error:
                 raise error.below(key) from None
 
     def _text(self, value: Any) -> str:
-        text: str = value if type(value) is str else _as(str, "a string", value)
+        text: str = value if type(value) is str else as_json_of(str, "a string", value)
         if not text.isascii():
             try:
                 text.encode()
             except UnicodeEncodeError:
-                raise _UnfitError(f"{quote(text)} has a lone surrogate. Decode the input as UTF-8.") from None
+                raise UnfitError(f"{quote(text)} has a lone surrogate. Decode the input as UTF-8.") from None
         if self._store.holds_text is not None and not self._store.holds_text(text):
-            raise _UnfitError(f"{self._store.title} cannot store the text {quote(text)}.")
+            raise UnfitError(f"{self._store.title} cannot store the text {quote(text)}.")
         return text
 
     def _json(self, value: Any) -> Any:
-        dumped = _dumped(value)
+        dumped = dumped_value(value)
         self._require_texts(dumped)
         return dumped
 
@@ -313,98 +299,14 @@ class Checks:
             for key, item in value.items():
                 try:
                     self._require_texts([key, item])
-                except _UnfitError as error:
+                except UnfitError as error:
                     raise error.below(key) from None
 
 
-def _null_if_blank(one: _FieldCheck, value: Any, error: _UnfitError) -> None:
-    if not (one.nullable and _is_blank(value)):
+def _null_if_blank(one: _FieldCheck, value: Any, error: UnfitError) -> None:
+    if not (one.nullable and is_blank_cell(value)):
         raise error.below(one.field.stored) from None
 
 
 def _is_name(one: _FieldCheck) -> bool:
     return one.field.name.isidentifier() and one.field.name.isascii() and not iskeyword(one.field.name)
-
-
-def _dumped(value: Any) -> Any:
-    try:
-        return json_value(value, (), lossless=True)
-    except FilterError as error:
-        raise _UnfitError(str(error), not_json=value) from None
-
-
-def _as(cls: type, wanted: str, value: Any) -> Any:
-    """`value` as JSON of this class."""
-    dumped = _dumped(value)
-    if type(dumped) is not cls:
-        raise _UnfitError(f"it takes {wanted}, not {quote(dumped)}.")
-    return dumped
-
-
-def _attributes(value: Any) -> dict[str, Any]:
-    """A new dict of an object's values, unconverted."""
-    if isinstance(value, Mapping):
-        return dict(value)
-    has_fields = is_model(type(value)) and not is_root_model(type(value))
-    found: dict[str, Any] = stored_attributes(value) if has_fields else _as(dict, "an object", value)
-    return found
-
-
-def _without_blanks(values: dict[str, Any]) -> Any:
-    return _dumped({key: None if _is_blank(value) else value for key, value in values.items()})
-
-
-def _is_blank(value: object) -> bool:
-    """Whether this is an empty cell of a data frame: NaN, `NaT` or `pd.NA`. Filters read those as null."""
-    found = plain(value)
-    return type(found) is float and found != found
-
-
-def _one_of(choices: tuple[Any, ...], check: Check) -> Check:
-    texts = frozenset(choice for choice in choices if type(choice) is str)
-
-    def check_choice(value: Any) -> Any:
-        found = value if type(value) is str else _dumped(value)
-        if not (found in texts if type(found) is str else any(same_value(found, choice) for choice in choices)):
-            raise _UnfitError(f"it takes one of {quote(choices)}, not {quote(found)}.")
-        return check(found)
-
-    return check_choice
-
-
-def _bool(value: Any) -> Any:
-    return value if value is True or value is False else _as(bool, "a bool", value)
-
-
-def _int(value: Any) -> Any:
-    if type(value) is int and SMALLEST <= value <= LARGEST:
-        return value
-    number = _dumped(value)
-    return int(number) if type(number) is float and number.is_integer() else _as(int, "an int", number)
-
-
-def _float(value: Any) -> Any:
-    # Adding 0.0 also turns -0.0 into 0.0, which some engines would tell apart.
-    if type(value) is float and value - value == 0:
-        return value + 0.0
-    number = _dumped(value)
-    if type(number) is int and exact_float(number) is None:
-        raise _UnfitError(f"a float cannot hold {quote(number)} exactly. Declare the field an int.")
-    return (number if type(number) is int else _as(float, "a number", number)) + 0.0
-
-
-def _instant(value: Any) -> Any:
-    if type(value) is datetime:
-        return write_instant(value)
-    if type(value) is date:
-        return value.isoformat()
-    text = _as(str, "a date or datetime", value)
-    instant = read_instant(text)
-    if instant is None:
-        raise _UnfitError(f"it takes a date or datetime, not {quote(text)}.")
-    if not isinstance(instant, int):
-        raise _UnfitError(f"{quote(text)} is finer than a microsecond. Round it, or declare the field a str.")
-    return text
-
-
-_SCALARS: dict[str, Check] = {"bool": _bool, "int": _int, "float": _float, "instant": _instant}
