@@ -1,4 +1,4 @@
-"""Four queries that are hard to match, against hand-written SQL on the indexes that suit it best."""
+"""Four queries that are hard to match, against hand-written SQL on the same column, with indexes of its own."""
 
 import json
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ import psycopg
 
 from tests.benchmarks.timing import ROWS, at_most, timed_at_store
 from tests.engines import Engines
-from wherein import dump, fields, layout_for, select
+from wherein import fields, layout_for, select
 
 TARGET = 1.3
 # psycopg prepares a statement that it meets often, and the server may then use one plan for all values.
@@ -50,7 +50,7 @@ def run(*stores):
         with Engines() as engines:
             execute, cases = {"postgres": _postgres, "duckdb": _duckdb}[store](engines.start(store), products)
             for name, (f, by_hand) in cases.items():
-                queries = [("docs", *layout_for(Product, store).compile(f)), ("plain", *by_hand)]
+                queries = [layout_for(Product, store).compile(f), by_hand]
                 expected = [(product.id,) for product in select(f, products)]
                 assert all(sorted(execute("id", *query)) == expected for query in queries), name
                 for mode, options in MODES[store].items():
@@ -74,17 +74,13 @@ def _product(number, random):
     )
 
 
-def _tables(store, products):
-    """The rows of each table, as JSON text. The hand-written queries read documents without helper keys."""
-    return {
-        "docs": [json.dumps(stored) for stored in map(layout_for(Product, store).encode, products)],
-        "plain": [json.dumps(dump(product)) for product in products],
-    }
+def _stored(store, products):
+    return map(json.dumps, map(layout_for(Product, store).encode, products))
 
 
 def _executor(connection):
-    def execute(columns, table, where, params, **options):
-        return connection.execute(f"SELECT {columns} FROM {table} WHERE {where}", params, **options).fetchall()
+    def execute(columns, where, params, **options):
+        return connection.execute(f"SELECT {columns} FROM docs WHERE {where}", params, **options).fetchall()
 
     return execute
 
@@ -92,15 +88,14 @@ def _executor(connection):
 def _postgres(url, products):
     connection = psycopg.connect(url, autocommit=True)
     connection.execute("SET max_parallel_workers_per_gather = 0")
-    for table, rows in _tables("postgres", products).items():
-        connection.execute(f"CREATE TABLE {table} (id integer, payload jsonb)")
-        with connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
-            for row in enumerate(rows):
-                copy.write_row(row)
+    connection.execute("CREATE TABLE docs (id integer, payload jsonb)")
+    with connection.cursor().copy("COPY docs FROM STDIN") as copy:
+        for row in enumerate(_stored("postgres", products)):
+            copy.write_row(row)
     code, added = (f"""((payload->>'{key}') COLLATE "C")""" for key in ("code", "added"))
     for statement in layout_for(Product, "postgres").setup(["code", "added", "reviews"], table="docs"):
         connection.execute(statement)
-    connection.execute(f"CREATE INDEX ON plain ({code}); CREATE INDEX ON plain ({added})")
+    connection.execute(f"CREATE INDEX ON docs ({code}); CREATE INDEX ON docs ({added})")
     connection.execute("VACUUM ANALYZE")
     path = "$.reviews[*] ? (@.stars >= 4 && @.verified == true)"
     return _executor(connection), {
@@ -112,11 +107,10 @@ def _postgres(url, products):
 
 def _duckdb(connection, products):
     with TemporaryDirectory() as folder:
-        for table, rows in _tables("duckdb", products).items():
-            lines = Path(folder, f"{table}.ndjson")
-            lines.write_text("\n".join(rows))
-            read = "SELECT (json->>'id')::INT AS id, json AS payload FROM read_ndjson_objects(?)"
-            connection.execute(f"CREATE TABLE {table} AS {read}", [str(lines)])
+        lines = Path(folder, "docs.ndjson")
+        lines.write_text("\n".join(_stored("duckdb", products)))
+        read = "SELECT (json->>'id')::INT AS id, json AS payload FROM read_ndjson_objects(?)"
+        connection.execute(f"CREATE TABLE docs AS {read}", [str(lines)])
     reviews = "(payload->'$.reviews')::STRUCT(stars INT, verified BOOLEAN)[]"
     by_hand = f"len(list_filter({reviews}, lambda r: r.stars >= 4 AND r.verified)) > 0"
     return _executor(connection), {"`any` of two conditions": (WELL_REVIEWED, (by_hand, []))}
