@@ -14,10 +14,10 @@ from wherein.errors import FilterError, LimitError, MisuseError, UnsupportedErro
 from wherein.stores.names import store_of
 from wherein.tree.building import all_of, any_element, comparison
 from wherein.tree.filter import M
-from wherein.tree.nodes import EVERYTHING, And, AnyElement, Comparison, Filter, Not, Or, as_node
+from wherein.tree.nodes import EVERYTHING, And, AnyElement, Comparison, Filter, Node, Not, Or, as_node
 from wherein.tree.operators import POSITIVES, TABLE
 from wherein.tree.paths import Path
-from wherein.tree.rewrites import leaves
+from wherein.tree.rewrites import leaves, map_leaves
 
 # Each skipped condition costs a binary search, so a filter far past a store's limit must not try them all.
 _MOST_SKIPPED = 4
@@ -60,8 +60,7 @@ def split(
     """
     whole, guard = as_node(f), as_node(require)
     if hasattr(type(target), "_checked"):
-        # Only the model knows that a mapping's key holds dots, and `rest` must know it too.
-        whole = cast(Any, target)._checked(whole)
+        whole = _with_whole_keys(whole, target)
     prober = _Prober(partial(compiler_of(target), **options))
     refusal = prober.refusal(guard, whole)
     if refusal is None:
@@ -96,6 +95,15 @@ def compiler_of(target: object) -> Callable[..., Any]:
         raise MisuseError(f"The target is a store's name, a Layout or a function that compiles, not {quote(target)}.")
     compiles: Callable[..., Any] = found
     return compiles
+
+
+def _with_whole_keys(f: Filter, layout: Any) -> Node:
+    """Only the model knows that a mapping's key holds dots, and `rest` must know it too."""
+
+    def joined(test: FilterLeaf) -> Filter:
+        return test if isinstance(test, Comparison) and len(test.path) == 1 else layout._checked(test)
+
+    return as_node(map_leaves(f, joined))
 
 
 def _require_compiles(guard: Filter, prober: "_Prober", target: object, options: dict[str, Any]) -> None:
