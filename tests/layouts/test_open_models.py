@@ -41,7 +41,8 @@ def test_the_promised_tests_need_no_rest(store):
 
 def test_what_is_left_to_test_in_memory_has_the_key_in_one_piece():
     layout, chunk = layout_for(Chunk, "chroma"), Chunk(origin=PDF.origin, labels={"a.b": "red"})
-    assert matches(split(F.labels["a.b"].contains_text("e"), layout).rest, layout.decode(layout.encode(chunk)))
+    for target in (layout, layout.compile):
+        assert matches(split(F.labels["a.b"].contains_text("e"), target).rest, layout.decode(layout.encode(chunk)))
 
 
 @each_store

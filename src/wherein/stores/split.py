@@ -59,8 +59,9 @@ def split(
     F.path.endswith('.pdf')
     """
     whole, guard = as_node(f), as_node(require)
-    if hasattr(type(target), "_checked"):
-        whole = _with_whole_keys(whole, target)
+    layout = _layout_of(target)
+    if layout is not None:
+        whole = _with_whole_keys(whole, layout)
     prober = _Prober(partial(compiler_of(target), **options))
     refusal = prober.refusal(guard, whole)
     if refusal is None:
@@ -80,8 +81,8 @@ def split(
             "split cannot leave stale to be tested in memory, since a decoded document has no stamp.",
             advice="Make one query for stale, and another for ~stale & the other conditions.",
         )
-    if hasattr(type(target), "_check_rest"):
-        cast(Any, target)._check_rest(rest)
+    if hasattr(layout, "_check_rest"):  # Only some frameworks' layouts have it.
+        layout._check_rest(rest)
     return Split(all_of(guard, *pushed.values()), rest)
 
 
@@ -90,11 +91,17 @@ def compiler_of(target: object) -> Callable[..., Any]:
     if isinstance(target, str):
         target = store_of(target)
     # A layout's `compile` spends further compilations on rewording a refusal. `_try_compile` does not.
-    found = getattr(target, "_try_compile" if hasattr(type(target), "_try_compile") else "compile", target)
+    found = getattr(target, "_try_compile" if target is _layout_of(target) else "compile", target)
     if not callable(found):
         raise MisuseError(f"The target is a store's name, a Layout or a function that compiles, not {quote(target)}.")
     compiles: Callable[..., Any] = found
     return compiles
+
+
+def _layout_of(target: object) -> Any:
+    """The layout that `target` is, or is a method of, or else `None`. This layer cannot import `Layout`."""
+    owner = getattr(target, "__self__", target)
+    return owner if hasattr(type(owner), "_try_compile") else None
 
 
 def _with_whole_keys(f: Filter, layout: Any) -> Node:
@@ -110,7 +117,7 @@ def _require_compiles(guard: Filter, prober: "_Prober", target: object, options:
     refusal = None if guard == EVERYTHING else prober.refusal(guard)
     if refusal is None:
         return
-    if hasattr(type(target), "_try_compile"):
+    if target is _layout_of(target):
         refusal = _Prober(partial(cast(Compiles[Any], target).compile, **options)).refusal(guard) or refusal
     advice = f"{way_out_of(refusal)} split never leaves a part of require= to be tested in memory."
     error = UnsupportedError(refusal.for_client, advice=advice.lstrip())
