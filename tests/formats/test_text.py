@@ -119,6 +119,7 @@ def test_text_as_people_type_it(typed):
         ("a LIKE 'x%'", 3, "startswith"),
         ("'x' in tags", 1, "a.contains("),
         ("my-key = 1", 3, '["my-key"]'),
+        ("labels.app.io/env = 1", 14, 'labels["app.io/name"]'),
         ("country:'USA'", 8, "Write = to compare"),
         ("F.age > 1", 1, "Write age"),
         ("len(tags) > 1", 1, "tags.length()"),

@@ -30,6 +30,7 @@ _INSTEAD = {
     **dict.fromkeys(("like", "starts", "ends"), 'Write a.startswith("x"), .endswith or .contains_text.'),
     **dict.fromkeys(("ilike", "icontains"), 'Write a.ignore_case().contains_text("x"), .startswith or .endswith.'),
     "-": 'Write a name with a hyphen or a space in brackets: ["my-key"].',
+    "/": 'Write a key with a slash in brackets: labels["app.io/name"].',
     ":": 'Write = to compare: country = "USA".',
     "~": 'There are no patterns. Write a.contains_text("x"), or a.ignore_case().contains_text("x").',
     "=>": "Write >=.",

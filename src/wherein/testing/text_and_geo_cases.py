@@ -11,7 +11,7 @@ from wherein.testing.dataset import MIXED, Dataset, with_an_empty_document
 from wherein.tree.places import EARTH_RADIUS_KM
 
 _KELVIN, _MICRO, _LONG_S = "\u212a", "\u00b5", "\u017f"
-# Lowering, uppering and full case folding each pair some of these in another way than simple folding does.
+# `lower`, `upper` and full case folding each disagree with simple folding on some of these.
 _LETTERS = ["i", "I", "İ", "ı", "σ", "Σ", "ς", "ß", "ẞ", "ss", "k", _KELVIN, _MICRO, "μ", "s", _LONG_S, "É", "é", "e"]
 _PAST_THE_BMP = ["\U00010400", "\U00010428"]
 _WORDS = ["Oak", "OAK", "oak", "oak ", "ΟΔΟΣ", "οδος", "Straße", "STRASSE", "İstanbul", "istanbul", "Report.PDF", ""]

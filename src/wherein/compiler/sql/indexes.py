@@ -22,7 +22,7 @@ def table_to_index(column: str, table: Table) -> tuple[str, ...]:
 def json_column(column: str | None) -> str:
     """The option `column` of a layout, which has no form for ordinary columns."""
     if column is None:
-        raise FilterError("A Layout keeps each document in one JSON column, so column= takes its name, not None.")
+        raise FilterError("A layout keeps each document in one JSON column, so column= takes its name, not None.")
     return column
 
 

@@ -34,7 +34,7 @@ class _Conjunction(Bracketed):
     parts: list[str]
 
 
-# SQLite reads the words TRUE and FALSE as columns where a table has such.
+# SQLite reads the words TRUE and FALSE as column names, if the table has columns with those names.
 TRUE = Bracketed("(1 = 1)")
 FALSE = Bracketed("(1 = 0)")
 

@@ -16,7 +16,7 @@ from wherein.tree.folding import cases_of
 from wherein.tree.hints import Hint
 
 Comparing: TypeAlias = Ordering | Literal["="]
-"""With "=" go one or more operands, and with an ordering exactly one."""
+"""Equality takes one or more operands, and an ordering takes exactly one."""
 TimeTest: TypeAlias = tuple[Comparing, Sequence[Moment]]
 ElementKind: TypeAlias = Literal["object", "scalar"]
 

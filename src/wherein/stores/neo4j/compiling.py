@@ -47,7 +47,7 @@ def compile(
     require_within(STORE, "levels of nesting", depth_of(condition), _MAX_LEVELS, "Flatten it.")
     writer = Writer(quoted(node), separator, parameter_prefix, instants == "zoned")
     cypher = writer.condition(condition, 1)
-    # The driver asks for a literal string to keep values out of the text, and this holds none.
+    # The driver's types require a `LiteralString`, to prevent injection. Every value here is a parameter.
     return cast("LiteralString", cypher), writer.parameters  # type: ignore[redundant-cast]
 
 

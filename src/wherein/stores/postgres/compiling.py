@@ -82,7 +82,7 @@ def where(
     require_within(STORE, "parameters", start - 1 + len(parameters), most, "Gather values with in_().")
     if trusted_types and placeholders == "%s":
         parameters = [_array_text(p) if _is_many_texts(p) else p for p in parameters]
-    # psycopg's annotations ask for text that no input can have shaped into SQL, which this is.
+    # psycopg's types require a `LiteralString`, to prevent injection. User input here is bound or quoted.
     return cast("LiteralString", sql), parameters  # type: ignore[redundant-cast]
 
 

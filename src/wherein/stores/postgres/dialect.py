@@ -1,4 +1,4 @@
-"""What holds for a value in jsonb and in an ordinary column alike: typed parameters, and tests on text."""
+"""What jsonb values and ordinary columns share: typed parameters, and tests on text."""
 
 import re
 from collections.abc import Mapping, Sequence
