@@ -14,7 +14,7 @@ _NEEDS: dict[Lacking, tuple[str, str]] = {
     "CONTAINS": ("look inside a string", "its experimental feature containsFilter"),
     "STARTS WITH": ("test the start of a string", "version 1.17"),
     "text order": ("order text", "version 1.15"),
-    "nested updates": ("update a nested object", "version 1.12"),
+    "nested updates": ("update a nested object", "a later version than 1.5"),
 }
 
 
