@@ -412,3 +412,10 @@ def test_options_that_name_a_key_of_a_mapping_are_not_ignored():
     assert layout.setup(["extras.a"], table="pages") == layout.setup(["extras"], table="pages") != []
     with pytest.raises(FieldError, match="only a field that is declared as text"):
         Layout(Page, "postgres", ignore_case=["extras.a"])
+
+
+@pytest.mark.parametrize("store", NAMES)
+def test_any_of_a_condition_that_always_holds_is_answered_by_the_length(store):
+    layout, f = Layout(Product, store), F.parts.any(lambda part: EVERYTHING)
+    assert split(f, layout).rest == EVERYTHING
+    assert [finds(layout, f, OAK | {"parts": parts}) for parts in ([], [{"size": 1, "cost": 2}])] == [False, True]

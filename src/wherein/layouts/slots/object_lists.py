@@ -12,7 +12,7 @@ from wherein.layouts.slots.objects import SlotWithFields
 from wherein.layouts.slots.rare_values import FOR_RARE, RARE
 from wherein.layouts.slots.signs import never
 from wherein.tree.building import any_element
-from wherein.tree.nodes import AnyElement, Filter
+from wherein.tree.nodes import EVERYTHING, AnyElement, Filter
 from wherein.tree.paths import Path
 from wherein.tree.values import plain
 
@@ -50,7 +50,10 @@ class ObjectListSlot(SlotWithFields):
         def rewrite(test: FilterLeaf, is_negated: bool) -> Filter:
             return self.fields.rewrite(test.path[0], test, is_negated)
 
-        return signed(any_element(self.query_path, map_signed(leaf.condition, rewrite), self.field.hint), negated)
+        condition = map_signed(leaf.condition, rewrite)
+        if condition == EVERYTHING and not self.field.null_elements:
+            return self.on("length >=", 1, negated)
+        return signed(any_element(self.query_path, condition, self.field.hint), negated)
 
 
 def with_shared_digests(write: Step, path: Path, context: Context) -> Step:
