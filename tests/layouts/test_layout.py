@@ -5,7 +5,7 @@ import sys
 from dataclasses import dataclass, field, make_dataclass
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
-from enum import Enum
+from enum import Enum, StrEnum
 from pathlib import PurePosixPath
 from typing import Any, Optional, TypedDict
 from uuid import UUID
@@ -419,3 +419,9 @@ def test_any_of_a_condition_that_always_holds_is_answered_by_the_length(store):
     layout, f = Layout(Product, store), F.parts.any(lambda part: EVERYTHING)
     assert split(f, layout).rest == EVERYTHING
     assert [finds(layout, f, OAK | {"parts": parts}) for parts in ([], [{"size": 1, "cost": 2}])] == [False, True]
+
+
+def test_a_stored_name_may_be_a_member_of_an_enum():
+    model = pydantic.create_model("Model", x=(str, pydantic.Field(alias=StrEnum("Key", {"OWNER": "owner"}).OWNER)))
+    layout = Layout(model, "sqlite")
+    assert layout.load(layout.encode(model(owner="a"))) == model(owner="a")

@@ -46,7 +46,7 @@ class StoredField:
     optional: bool = attrs.Factory(lambda self: self.nullable, takes_self=True)
     """It is nullable, or a document that an older model wrote may lack it."""
     null_elements: bool = False
-    inside: Path = ()
+    parent_list: Path = ()
     """The nearest list of objects above it, if there is one."""
     choices: tuple[Scalar, ...] | None = None
     ignore_case: bool = False

@@ -97,6 +97,6 @@ def require_text(slots: DocumentSlots, path: Path, option: str) -> None:
 def key_of_tenant(slots: DocumentSlots, path: Path) -> Path:
     """The stored path of the field that `tenant=` names."""
     field = slot_named(slots, path, "tenant").field
-    if field.path != path or field.kind not in ("str", "int") or field.many or field.inside:
+    if field.path != path or field.kind not in ("str", "int") or field.many or field.parent_list:
         raise FieldError(f"tenant= names {label(path)}, which is not declared as one text or integer in each document.")
     return slots.context.stored_path(path)

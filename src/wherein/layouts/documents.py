@@ -47,7 +47,7 @@ class DocumentSlots:
         models = [self.type.model, *[(slot.declared.type.element or slot.declared.type).model for slot in declared]]
         return (
             any(slot.field.many and slot.field.nullable and not store.takes_empty_lists for slot in declared)
-            or any(not slot.held or slot.field.kind in changed for slot in declared)
+            or any(not slot.is_stored or slot.field.kind in changed for slot in declared)
             or any(self.options.keeps_extras(model.allows_extras) for model in models if model is not None)
         )
 

@@ -105,6 +105,6 @@ def format_1_stamp(context: Context) -> str:
         field, is_marked = slot.field, isinstance(slot, ValueSlot) and slot.rare is not None
         choices = sorted(map(json.dumps, field.choices)) if field.many and field.choices else None
         rows.append(
-            [path, field.kind, [field.many, field.nullable, field.null_elements, slot.held, is_marked], choices]
+            [path, field.kind, [field.many, field.nullable, field.null_elements, slot.is_stored, is_marked], choices]
         )
     return f"v1x{digest(json.dumps(rows), 1)[:12]}"

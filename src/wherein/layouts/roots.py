@@ -30,8 +30,11 @@ def filter_under(root: Path, f: Filter) -> Filter:
 def field_under(root: Path, field: StoredField) -> StoredField:
     if not root:
         return field
-    inside, source = field.inside and root + field.inside, field.source and field_under(root, field.source)
-    return attrs.evolve(field, path=root + field.path, inside=inside, source=source)
+    parent_list, source = (
+        field.parent_list and root + field.parent_list,
+        field.source and field_under(root, field.source),
+    )
+    return attrs.evolve(field, path=root + field.path, parent_list=parent_list, source=source)
 
 
 def fields_under(root: Path, fields: Fields) -> Fields:

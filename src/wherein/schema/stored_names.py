@@ -38,7 +38,7 @@ def by_stored_name(cls: type) -> dict[str, Declared]:
     """The fields of a model class, by stored name."""
     found: dict[str, Declared] = {}
     for declared in declared_fields(cls):
-        stored = _stored_name(declared)
+        stored = str.__str__(_stored_name(declared))  # An alias may be a member of a StrEnum.
         if stored in found:
             raise FieldError(
                 f"{cls.__name__}.{found[stored].name} and {cls.__name__}.{declared.name} "

@@ -89,7 +89,9 @@ def _setup(
     statements = []
     for field in indexed:
         # An index holds one value for each row, and its expression can have no subquery.
-        if not (field.many or field.inside or field.kind in ("object", "unknown")) and all(map(PLAIN_KEY, field.path)):
+        if not (field.many or field.parent_list or field.kind in ("object", "unknown")) and all(
+            map(PLAIN_KEY, field.path)
+        ):
             value = descend(root, field.path).sql
             index = _named(*schema, index_name(name, field.path, value))
             statements.append(f"CREATE INDEX IF NOT EXISTS {index} ON {_named(name)} ({value})")

@@ -27,7 +27,7 @@ class JsonSlot(Slot):
 
     def read(self, holder: Holder, writer: Writer) -> Any:
         value = super().read(holder, writer)
-        return with_true_numbers(value, self, holder) if self.held else value
+        return with_true_numbers(value, self, holder) if self.is_stored else value
 
     def test(self, leaf: FilterLeaf, negated: bool) -> Filter:
         if len(leaf.path) == self.depth and isinstance(leaf, Comparison):

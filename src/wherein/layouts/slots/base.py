@@ -54,11 +54,11 @@ class Slot:
         self.store = context.store
         self.declared = declared
         self.reached = reached
-        self.held = reached and context.holds(field)
+        self.is_stored = reached and context.holds(field)
         """The store has a key for the value as it is."""
         self.key = context.key(field.path)
-        self.depth = len(field.path) - len(field.inside)
-        self.query_path = context.stored_path(field.path)[len(field.inside) :]
+        self.depth = len(field.path) - len(field.parent_list)
+        self.query_path = context.stored_path(field.path)[len(field.parent_list) :]
         self.text: SharedText | OwnText | None = None
         self.marker: Marker | None = None
         self.marker_slot: Slot | None = None
@@ -90,7 +90,7 @@ class Slot:
             self.write(code, value)
 
     def _write_own_key(self, code: Source, value: str) -> None:
-        if not self.held:
+        if not self.is_stored:
             self._write_as_text(code, value)
             return
         null, drops_empty = self.context.null_entry(self.field), self.field.many and not self.store.takes_empty_lists
@@ -110,7 +110,7 @@ class Slot:
 
     def clear(self, holder: dict[str, Any]) -> None:
         """Write null under each key, so that the field is absent whatever an update finds there."""
-        if self.held:
+        if self.is_stored:
             holder.update(self.context.null_entry(self.field))
         elif self.text is not None:
             self.text.clear(holder)
@@ -134,7 +134,7 @@ class Slot:
     def read(self, holder: Holder, writer: Writer) -> Any:
         """The stored value, `None` for a stored null, or `ABSENT`."""
         value = holder.get(self.key, ABSENT)
-        if not self.held:
+        if not self.is_stored:
             value = ABSENT if self.text is None else self.text.read(holder)
             return self._read_blank(ABSENT, holder, writer) if value is ABSENT else value
         return self._read_blank(value, holder, writer) if is_blank(value) else value
@@ -149,7 +149,7 @@ class Slot:
             # Beside a blank marker, it is the stand-in for the null of a kind that the field had before.
             return None if has_marker and is_set is None and null_as else value
         if writer is not Writer.THIS_LAYOUT:
-            found = read_earlier_kind(self.field, self.held, holder, self.context, writer)
+            found = read_earlier_kind(self.field, self.is_stored, holder, self.context, writer)
             if found is not ABSENT:
                 return found
         if self._stands_for_empty_list(is_set):
@@ -159,7 +159,7 @@ class Slot:
         return None if value is not ABSENT and is_unmarked_null and not has_marker else ABSENT
 
     def _stands_for_empty_list(self, is_set: bool | None) -> bool:
-        if not self.held or not self.field.many or self.store.takes_empty_lists:
+        if not self.is_stored or not self.field.many or self.store.takes_empty_lists:
             return False
         if self.marker is not None:
             return bool(is_set)
@@ -224,7 +224,7 @@ class Slot:
 
     def on(self, operator: Operator, value: Any, negated: bool) -> Filter:
         """`test`, from its parts."""
-        test = comparison(self.field.path[len(self.field.inside) :], operator, value, None)
+        test = comparison(self.field.path[len(self.field.parent_list) :], operator, value, None)
         return self.test(test, negated) if isinstance(test, Comparison) else never(negated)
 
     def test(self, leaf: FilterLeaf, negated: bool) -> Filter:
@@ -264,7 +264,7 @@ class Slot:
         )
 
     def _require_testable(self, *, is_null_test: bool = False) -> None:
-        if not self.held:
+        if not self.is_stored:
             raise CannotExpress("hold this field in a form that it can test")
         if self.field.superseded and not is_null_test:
             raise CannotExpress("make this test exactly")
@@ -273,7 +273,7 @@ class Slot:
 
     def stored_fields(self) -> Iterator[StoredField]:
         """The keys that the store holds for this slot alone."""
-        if self.held:
+        if self.is_stored:
             yield self.field
         if self.text is not None and self.text.field is not None:
             yield self.text.field

@@ -31,7 +31,7 @@ class _Place(NamedTuple):
     """Where the fields of an object lie."""
 
     path: Path = ()
-    inside: Path = ()
+    parent_list: Path = ()
     enclosing: tuple[Model, ...] = ()
     allowed: Type | None = None
     """The part of the object that filters may use."""
@@ -63,7 +63,7 @@ def _fields(type: Type, place: _Place, context: Context) -> StructFields:
         allowed = place.allowed and (field.type if is_tag else place.allowed.below(name))
         slots[name] = _slot(name, field, place._replace(allowed=allowed), context)
     keeps = context.options.keeps_extras(any(model.allows_extras for model in type.models))
-    extras = Extras(place.path, place.inside, context, keeps=keeps, is_flattened=place.is_flattened)
+    extras = Extras(place.path, place.parent_list, context, keeps=keeps, is_flattened=place.is_flattened)
     if not isinstance(type, Union):
         fields = StructFields(slots, extras)
     else:
@@ -77,7 +77,12 @@ def _fields(type: Type, place: _Place, context: Context) -> StructFields:
 def _member_slot(place: _Place, context: Context) -> Slot:
     path = (*place.path, MEMBER)
     field = StoredField(
-        path=path, kind="str", nullable=place.nullable, optional=place.optional, inside=place.inside, tag="member"
+        path=path,
+        kind="str",
+        nullable=place.nullable,
+        optional=place.optional,
+        parent_list=place.parent_list,
+        tag="member",
     )
     return ValueSlot(field, context, reached=place.reached)
 
@@ -98,7 +103,7 @@ def _slot(name: str, declared: Declaration, place: _Place, context: Context) -> 
         nullable=declared.nullable or place.nullable,
         optional=declared.nullable or declared.optional or place.optional,
         null_elements=element is not None and element.optional,
-        inside=place.inside,
+        parent_list=place.parent_list,
         choices=item.choices,
         ignore_case=path in options.texts["ignore_case"],
         affixes=tuple(test for test, option in AFFIX_OPTIONS.items() if path in options.texts[option]),
@@ -142,7 +147,7 @@ def _place_in(slot: SlotWithFields, item: Type, above: _Place) -> _Place:
     if field.many:
         return place._replace(allowed=allowed and allowed.each)
     return place._replace(
-        inside=field.inside,
+        parent_list=field.parent_list,
         allowed=allowed,
         nullable=field.nullable,
         optional=field.optional,

@@ -57,7 +57,12 @@ class ColumnsSlot(SlotWithFields):
         top, field = self.field, of.field
         name = "__".join(field.path[len(top.path) - 1 :])
         optional = top.optional or self._may_be_unwritten(of)
-        changes: dict[str, Any] = {"inside": top.inside, "source": field, "optional": optional, "null_elements": False}
+        changes: dict[str, Any] = {
+            "parent_list": top.parent_list,
+            "source": field,
+            "optional": optional,
+            "null_elements": False,
+        }
         path = (*top.path[:-1], f"{name}__{COLUMN}")
         values = ValueSlot(
             attrs.evolve(field, path=path, tag=COLUMN, many=True, nullable=top.nullable, **changes), self.context
@@ -76,8 +81,11 @@ class ColumnsSlot(SlotWithFields):
         for path, (of, values, gap) in self._columns.items():
             values.write(code, code.variable(code.call(partial(_gathered, path=path[depth:]), value)))
             if gap is not None:
-                inside = of.field.inside
-                gap.write(code, code.variable(code.call(partial(_has_gap, inside[depth:], path[len(inside) :]), value)))
+                parent_list = of.field.parent_list
+                gap.write(
+                    code,
+                    code.variable(code.call(partial(_has_gap, parent_list[depth:], path[len(parent_list) :]), value)),
+                )
         if self._written is not None:
             # The list's own name keeps it from being empty, which some stores do not take.
             names = [*map(self._name_of, [self.field.path, *self._columns])]

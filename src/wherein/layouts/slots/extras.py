@@ -26,8 +26,8 @@ class Extras:
     Where the object's keys cannot be listed again, in a fixed schema or among flat keys, one text holds them all.
     """
 
-    def __init__(self, path: Path, inside: Path, context: Context, *, keeps: bool, is_flattened: bool) -> None:
-        self._path, self._inside, self._context, self._store = path, inside, context, context.store
+    def __init__(self, path: Path, parent_list: Path, context: Context, *, keeps: bool, is_flattened: bool) -> None:
+        self._path, self._inside, self._context, self._store = path, parent_list, context, context.store
         self.keeps = keeps
         self.taken: Collection[str] = ()
         """The keys of the slots in the same dict."""
@@ -35,7 +35,7 @@ class Extras:
         self._ignored = () if path else (*context.store.engine_keys, *self._foreign)
         self.text: OwnText | None = None
         if keeps and context.format == 2 and (is_flattened or context.store.fixed_schema):
-            self.text = OwnText(StoredField(path=(*path, _RENAMED), kind="unknown", inside=inside), context)
+            self.text = OwnText(StoredField(path=(*path, _RENAMED), kind="unknown", parent_list=parent_list), context)
         self._owns_dict = not is_flattened
 
     @property

@@ -26,7 +26,7 @@ def add_text(slot: Slot) -> None:
     """Give a model's field its JSON text, if the store cannot hold every value as it is."""
     if slot.context.format == 1:
         slot.text = SharedText(slot.field)
-    elif not slot.held or may_change_numbers(slot.field, slot.context):
+    elif not slot.is_stored or may_change_numbers(slot.field, slot.context):
         slot.text = OwnText(slot.field, slot.context)
 
 
@@ -34,7 +34,7 @@ def add_helpers(slot: Slot, *, is_below_null: bool, encodings: Sequence[Encoding
     """`is_below_null`: the object that holds the slot's keys may be null."""
     encodings = slot.context.encodings if encodings is None else encodings
     is_rare = isinstance(slot, ValueSlot) and slot.field.filterable and _needs_digests(slot)
-    if slot.declared is not None and needs_marker(slot.field, slot.declared, slot.held, slot.context):
+    if slot.declared is not None and needs_marker(slot.field, slot.declared, slot.is_stored, slot.context):
         tells_rare = is_rare and slot.field.kind == "str" and slot.context.format == 2 and slot.store.null_as
         slot.marker_slot = helper_slot(slot, "set", Hint("int" if tells_rare else "bool"), nullable=is_below_null)
         slot.marker = Marker(slot.marker_slot)
@@ -51,13 +51,13 @@ def helper_slot(source: Slot, tag: str, hint: Hint, *, nullable: bool = False, *
     """The slot of `<name>__<tag>`."""
     of = source.field
     # Some engines have no NOT inside a list of objects, so there format 1 goes on trusting every helper to be written.
-    may_be_missing = of.optional and not (of.inside and source.context.format == 1)
+    may_be_missing = of.optional and not (of.parent_list and source.context.format == 1)
     parts: dict[str, Any] = {"path": of.helper_path(tag), "optional": nullable or may_be_missing} | others
     field = StoredField(
         kind=hint.kind,
         many=hint.many,
         nullable=nullable,
-        inside=of.inside,
+        parent_list=of.parent_list,
         source=of,
         tag=tag,
         filterable=of.filterable,
@@ -73,7 +73,7 @@ def _encoded(slot: Slot, encoding: Encoding, is_below_null: bool) -> ValueSlot |
     if hint is None:
         return None
     path = encoding.place(field) if encoding.place else field.helper_path(encoding.tag)
-    if encoding.place and (path in slot.context.slots or field.inside):
+    if encoding.place and (path in slot.context.slots or field.parent_list):
         return None
     # An empty list has no element to make one value from.
     sums_up = field.many and not hint.many and encoding.for_null is None
@@ -100,14 +100,14 @@ def _needs_digests(slot: Slot) -> bool:
 def _rare_values(slot: ValueSlot) -> RareValues:
     field, context, marker = slot.field, slot.context, slot.marker
     if context.format == 1:
-        path = (*field.inside, RARE)
-        shared = StoredField(path=path, kind="str", many=True, nullable=True, inside=field.inside, tag="rare")
+        path = (*field.parent_list, RARE)
+        shared = StoredField(path=path, kind="str", many=True, nullable=True, parent_list=field.parent_list, tag="rare")
         return RareValues(slot, context.slots.get(path) or ValueSlot(shared, context))
     if field.kind == "float":
         # Equality with such a float is too rare to be worth a key for each field. It is left to `split`.
         return RareValues(slot, None)
     digests = helper_slot(slot, "rare", Hint("str", True), nullable=True)
-    if not digests.held:
+    if not digests.is_stored:
         return RareValues(slot, None)
     if marker is not None and marker.tells_rare:
         return RareValues(slot, digests, lambda operand, negated: marker.is_rare(negated))

@@ -36,7 +36,7 @@ class SharedText:
     field = None
 
     def __init__(self, of: StoredField) -> None:
-        self._place = of.path[len(of.inside) :]
+        self._place = of.path[len(of.parent_list) :]
 
     def write(self, value: Any, holder: dict[Any, Any]) -> None:
         holder.setdefault(FOR_ASIDE, []).append((self._place, value))
@@ -54,7 +54,13 @@ class OwnText:
     def __init__(self, of: StoredField, context: Context) -> None:
         def at(*path: str) -> StoredField:
             return StoredField(
-                path=path, kind="str", nullable=True, inside=of.inside, filterable=False, source=of, tag="json"
+                path=path,
+                kind="str",
+                nullable=True,
+                parent_list=of.parent_list,
+                filterable=False,
+                source=of,
+                tag="json",
             )
 
         self.field = at(*of.helper_path("json"))

@@ -37,7 +37,7 @@ class MappingSlot(JsonSlot):
 
     def add_entries(self, *, is_below_null: bool) -> None:
         """A store that is exact on any JSON reads the mapping itself."""
-        if self.field.filterable and not (self.held and self.store.any_json):
+        if self.field.filterable and not (self.is_stored and self.store.any_json):
             self.entries = helper_slot(self, ENTRIES, Hint("str", True), nullable=True)
             add_helpers(self.entries, is_below_null=is_below_null)
 
@@ -74,14 +74,14 @@ class MappingSlot(JsonSlot):
         return signed(fitted(trusted_comparison(field.path, test.operator, test.value, field.hint), field), negated)
 
     def key_below(self, path: Path) -> StoredField | None:
-        is_tested_in_place = self.entries is None and len(path) == 1 and not self.field.inside
+        is_tested_in_place = self.entries is None and len(path) == 1 and not self.field.parent_list
         return self._value_field(self.field.path, path[0]) if is_tested_in_place else None
 
     def _value_field(self, above: Path, key: str) -> StoredField | None:
         """The value under one key, if the store holds it as a plain value of one kind."""
         values = None if self.declared is None else self.declared.type.stored.values
         value = None if values is None else values.stored
-        if not (self.held and isinstance(value, Scalar)) or value.kind == "instant":
+        if not (self.is_stored and isinstance(value, Scalar)) or value.kind == "instant":
             return None
         return StoredField(path=(*above, key), kind=value.kind, nullable=True, source=self.field, tag=MAPPING_VALUE)
 

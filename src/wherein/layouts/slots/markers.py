@@ -64,20 +64,20 @@ def is_stand_in(value: object, field: StoredField, store: Store) -> bool:
     return store.null_as is not None and type(value) is type(stand_in := store.null_as(field)) and value == stand_in
 
 
-def needs_marker(field: StoredField, declared: Declaration, is_held: bool, context: Context) -> bool:
+def needs_marker(field: StoredField, declared: Declaration, is_stored: bool, context: Context) -> bool:
     store = context.store
     loses_empty_lists = field.many and not store.takes_empty_lists
-    is_opaque = not is_held or (field.kind == "unknown" and not store.any_json)
+    is_opaque = not is_stored or (field.kind == "unknown" and not store.any_json)
     engine_cannot_tell = is_opaque or loses_empty_lists or store.marks_null(field)
     if context.format == 1:
         return engine_cannot_tell and field.nullable and field.filterable and "presence" in store.encodings
     if not (declared.optional or declared.is_in_some_members):
         return False
     if declared.null_is_not_absent:
-        return field.filterable or is_held
+        return field.filterable or is_stored
     if not field.filterable:
-        return is_held and loses_empty_lists and (declared.nullable or bool(declared.default))
-    if not declared.nullable and field.kind == "bool" and not field.many and is_held:
+        return is_stored and loses_empty_lists and (declared.nullable or bool(declared.default))
+    if not declared.nullable and field.kind == "bool" and not field.many and is_stored:
         # Its two values can be named, so what is neither is absent.
         return False
     if not declared.nullable and (declared.default == [] or (declared.default == {} and field.is_mapping)):

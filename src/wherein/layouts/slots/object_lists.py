@@ -20,7 +20,7 @@ from wherein.tree.values import plain
 class ObjectListSlot(SlotWithFields):
     def _own_step(self) -> Step:
         write = with_shared_digests(self.fields.step(), self.field.path, self.context)
-        key, place = self.key, self.field.path[len(self.field.inside) :]
+        key, place = self.key, self.field.path[len(self.field.parent_list) :]
 
         def element(value: Any, position: int, holder: dict[Any, Any]) -> dict[str, Any]:
             inner: dict[Any, Any] = {}

@@ -28,7 +28,7 @@ class SlotWithFields(Slot):
     @property
     def reaches_fields(self) -> bool:
         """Whether its fields get keys of their own."""
-        return self.held
+        return self.is_stored
 
     def _write_own_key(self, code: Source, value: str) -> None:
         if self.reaches_fields:
@@ -84,7 +84,7 @@ class ObjectSlot(SlotWithFields):
 
     def read(self, holder: Holder, writer: Writer) -> Any:
         value = super().read(holder, writer)
-        return self.fields.read(value, writer) if self.held and isinstance(value, (dict, Mapping)) else value
+        return self.fields.read(value, writer) if self.is_stored and isinstance(value, (dict, Mapping)) else value
 
     def test(self, leaf: FilterLeaf, negated: bool) -> Filter:
         if len(leaf.path) > self.depth:
@@ -103,7 +103,7 @@ class ObjectSlot(SlotWithFields):
             return found
         # Below a null object a field is null: neither its default, nor what an older version left in its flat keys.
         by_null = matches(leaf, {}) != negated
-        return self.with_default(found, by_null, self.is_null, on_absent=None if self.held else not by_null)
+        return self.with_default(found, by_null, self.is_null, on_absent=None if self.is_stored else not by_null)
 
 
 class FlattenedSlot(ObjectSlot):

@@ -30,16 +30,16 @@ def read_any_form(key: str, holder: Holder, context: Context, writer: Writer) ->
     return [] if length == 0 and length is not False else value
 
 
-def read_earlier_kind(field: StoredField, is_held: bool, holder: Holder, context: Context, writer: Writer) -> Any:
+def read_earlier_kind(field: StoredField, is_stored: bool, holder: Holder, context: Context, writer: Writer) -> Any:
     """What a document holds for a field that is blank in today's form, or `ABSENT` if it holds nothing else."""
     key = context.key(field.path)
     found = read_any_form(key, holder, context, writer)
     if found is None or found is ABSENT:
         return ABSENT
-    if is_held and holder.get(f"{key}__json"):
+    if is_stored and holder.get(f"{key}__json"):
         # The text of a far number may have outlived it.
         return ABSENT if has_far_number(found, context.store) else found
-    if is_held:
+    if is_stored:
         return ABSENT if is_blank(found) else found
     could_be_null = is_blank(found) and context.store.null_as is not None and f"{key}__set" not in holder
     if could_be_null and writer is Writer.OTHER_LAYOUT and context.format == 1:

@@ -60,7 +60,7 @@ def may_change_numbers(field: StoredField, context: Context) -> bool:
 def write_far_numbers(slot: Slot, code: Source, value: str) -> None:
     """Add the lines that follow a value's own, and mend what the store would change."""
     store, text, field = slot.store, slot.text, slot.field
-    if not slot.held or not may_change_numbers(field, slot.context):
+    if not slot.is_stored or not may_change_numbers(field, slot.context):
         return
 
     def mend(far: Any, holder: dict[str, Any]) -> None:

@@ -37,7 +37,7 @@ class ValueSlot(Slot):
         super()._write_own_key(code, value)
         if self.field.tag not in ("len", "set"):
             write_far_numbers(self, code, value)
-        loses_empty_lists = self.held and self.field.many and not self.store.takes_empty_lists
+        loses_empty_lists = self.is_stored and self.field.many and not self.store.takes_empty_lists
         if loses_empty_lists and self.field.nullable and self.text is not None and self.context.format == 1:
             # Format 2 tells `[]` from null by the marker.
             code.line(f"if {value} == []: {code.call(self.text.write, value, 'holder')}")
@@ -51,17 +51,17 @@ class ValueSlot(Slot):
         return super().taken_keys() + ([self.rare.digests.key] if self.rare and self.rare.digests else [])
 
     def sorted_by(self) -> Slot | None:
-        if self.field.many or self.field.inside or not self.held:
+        if self.field.many or self.field.parent_list or not self.is_stored:
             return None
         return next((helper for _, helper in self.helpers if helper.field.tag == "us"), self)
 
     @property
     def plain_class(self) -> type | None:
-        return None if not self.held else list if self.field.many else _CLASSES[self.field.kind]
+        return None if not self.is_stored else list if self.field.many else _CLASSES[self.field.kind]
 
     def read(self, holder: Holder, writer: Writer) -> Any:
         value = super().read(holder, writer)
-        return with_true_numbers(value, self, holder) if self.held and self.text else value
+        return with_true_numbers(value, self, holder) if self.is_stored and self.text else value
 
     def rewrite(self, leaf: FilterLeaf, negated: bool) -> Filter:
         if not self._is_bool or not self.is_never_null or not isinstance(leaf, Comparison) or not self.field.optional:
@@ -80,7 +80,7 @@ class ValueSlot(Slot):
 
     def is_null(self, negated: bool) -> Filter:
         field, store = self.field, self.store
-        if not field.optional or self.null_with is not None or not self.held:
+        if not field.optional or self.null_with is not None or not self.is_stored:
             return super().is_null(negated)
         # Both values of a bool can be named, so its own key answers where the engine has no test for null.
         if self._is_bool and field.tag is None and (store.null_as or (self.marker is None and store.marks_null(field))):
@@ -97,7 +97,7 @@ class ValueSlot(Slot):
             prefers_null_test = not field.optional or (store.indexes_null and not field.nullable)
             if prefers_null_test or not store.negates_orderings:
                 return self.test(opposite(leaf), False) | self.is_null(False)
-        is_indexed_list = field.many and self.held and field.tag is None and not field.superseded
+        is_indexed_list = field.many and self.is_stored and field.tag is None and not field.superseded
         if store.tests_empty_lists and is_indexed_list and not field.null_elements:
             asked = (leaf.operator, leaf.value)
             if asked in _TESTS_FOR_NO_ELEMENTS or asked in _TESTS_FOR_SOME_ELEMENT:

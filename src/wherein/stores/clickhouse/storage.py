@@ -34,7 +34,7 @@ def _setup(
 
 def _index(root: Json, field: StoredField) -> str | None:
     """The definition of the index for a field, if one can answer its tests."""
-    if field.inside or not all(map(PLAIN_KEY, field.path)):
+    if field.parent_list or not all(map(PLAIN_KEY, field.path)):
         return None
     value = descend(root, field.path).holding(field.hint)
     if field.kind == "str":

@@ -32,7 +32,7 @@ def _setup(fields: Fields, indexed: Sequence[StoredField]) -> dict[str, Any]:
 
 
 def _index(field: StoredField) -> str | None:
-    if field.inside or field.kind == "object" or _is_misread(field.path):
+    if field.parent_list or field.kind == "object" or _is_misread(field.path):
         return None
     if field.many:
         return None if field.kind == "float" else "LabelList"
@@ -48,7 +48,7 @@ def _is_misread(path: Path) -> bool:
 def _holds(field: StoredField) -> bool:
     """A name that starts a path cannot hold a dot, and the engine cannot find a column whose name holds a backtick."""
     *above, name = field.path
-    is_unnameable = ("." in name and (*above,) == field.inside) or ("`" in name and not above)
+    is_unnameable = ("." in name and (*above,) == field.parent_list) or ("`" in name and not above)
     return field.kind != "unknown" and not is_unnameable
 
 

@@ -85,7 +85,7 @@ STORAGE = Store(
     encodings=("presence", "length", "instant", "folded", exact_text.OF_A_STRING, exact_text.OF_A_LIST, _GEO_POINT),
     variant=_variant,
     holds=_holds,
-    marks_null=lambda field: field.kind == "object" or bool(field.inside),
+    marks_null=lambda field: field.kind == "object" or bool(field.parent_list),
     boxes=True,
     integers=range(1 - EXACT_IN_FLOAT, EXACT_IN_FLOAT),
     kept_integers=range(INT64.start, 2**64),

@@ -76,10 +76,10 @@ def compile_stored(f: Filter, fields: Fields, *, vector_search: bool = False) ->
 
 
 class _Scope(NamedTuple):
-    """The document itself, or the objects of the list at `inside`. `fields` are those of a layout."""
+    """The document itself, or the objects of the list at `parent_list`. `fields` are those of a layout."""
 
     fields: Fields | None = None
-    inside: Path = ()
+    parent_list: Path = ()
 
     def query(self, condition: Condition) -> _Query:
         match condition:
@@ -135,7 +135,7 @@ class _Scope(NamedTuple):
         """Whether to ask `$exists` too. mongomock, on which users test, overlooks a field whose parent is null."""
         if len(test.path) == 1:
             return False
-        parent = None if self.fields is None else self.fields.get(self.inside + test.path[:-1])
+        parent = None if self.fields is None else self.fields.get(self.parent_list + test.path[:-1])
         return parent is None or parent.optional
 
     def _length(self, test: HasLength) -> _Query:
@@ -180,7 +180,7 @@ class _Scope(NamedTuple):
         return _either(found)
 
     def _some_object(self, test: SomeElement) -> _Query:
-        key, inner = key_of(test), self._replace(inside=self.inside + test.path).query(test.condition)
+        key, inner = key_of(test), self._replace(parent_list=self.parent_list + test.path).query(test.condition)
         has_object = {key: {"$elemMatch": {"$type": "object"}}}
         if not inner:
             return has_object
@@ -190,7 +190,7 @@ class _Scope(NamedTuple):
 
     def _expression_key(self, test: Test, cannot: str, way_out: str) -> str:
         """The field's name for `$expr`, which cannot stand inside `$elemMatch`."""
-        if self.inside:
+        if self.parent_list:
             raise refusal(STORE, f"{cannot} inside any", test, way_out)
         if any(key.startswith("$") for key in test.path):
             raise refusal(STORE, f"{cannot} below a name that starts with '$'", test, "Rename the field.")
@@ -246,8 +246,8 @@ def _whole_list(test: EqualsList) -> _Query:
 def _may_pass_a_list(condition: Condition) -> bool:
     return any(
         negated or isinstance(test, IsNull | IsEmpty) or test.path[0].isdigit()
-        for test, inside, negated in each_test(condition)
-        if not inside
+        for test, parent_list, negated in each_test(condition)
+        if not parent_list
     )
 
 

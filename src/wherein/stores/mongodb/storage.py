@@ -41,7 +41,7 @@ def _can_be_indexed(field: StoredField) -> bool:
     if field.kind in ("object", "unknown") or field.path == ("_id",) or key_for(field.path) is None:
         return False
     # Inside a list, the server reads a number as a position, and a geo index rejects a null point.
-    is_ambiguous = field.inside and (field.tag == LON_LAT.tag or any(key.isdigit() for key in field.path))
+    is_ambiguous = field.parent_list and (field.tag == LON_LAT.tag or any(key.isdigit() for key in field.path))
     return not is_ambiguous and not any(key.startswith("$") for key in field.path)
 
 

@@ -63,15 +63,15 @@ def filter_fields(fields: Fields, indexed: Sequence[StoredField]) -> list[dict[s
 
 def _is_tested(field: StoredField) -> bool:
     if field.kind in ("object", "unknown"):
-        return field.optional and not field.inside  # Only for null.
+        return field.optional and not field.parent_list  # Only for null.
     return field.tag != LON_LAT.tag
 
 
 class _Scope(NamedTuple):
-    """The document itself, or the elements of the list at `inside`."""
+    """The document itself, or the elements of the list at `parent_list`."""
 
     fields: Fields | None
-    inside: Path = ()
+    parent_list: Path = ()
 
     def query(self, condition: Condition) -> _Query:
         match condition:
@@ -118,14 +118,14 @@ class _Scope(NamedTuple):
         if isinstance(test, SomeElement) and test.declared != "object":
             raise _refusal("tell a list of objects from one object", test, "Declare the list in a model.")
         self._key(test)
-        elements = self._replace(inside=self.inside + test.path)
+        elements = self._replace(parent_list=self.parent_list + test.path)
         return _either([elements.query(option) for option in options])
 
     def _key(self, test: Test) -> str:
         own = [key_of(test)] if test.path else []
-        if self.fields is not None and self.inside + test.path not in self.fields:
+        if self.fields is not None and self.parent_list + test.path not in self.fields:
             raise _refusal("test a mapping's value beyond equality and null", test)
-        return ".".join([*self.inside, *own])
+        return ".".join([*self.parent_list, *own])
 
     def _key_for_null(self, test: IsNull) -> str:
         key = self._key(test)

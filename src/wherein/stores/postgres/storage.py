@@ -43,8 +43,8 @@ def _setup(
     statements = []
     # The mapping's own index serves each of its values.
     for field in (field for field in indexed if field.tag != MAPPING_VALUE):
-        while field.inside:
-            field = fields[field.inside]
+        while field.parent_list:
+            field = fields[field.parent_list]
         for path, template in _indexes(root, field):
             definition = statement.inline(template, _literal)
             name = index_name(names[-1], path, definition)

@@ -91,13 +91,13 @@ def _within_limits(query: Query, dialect: Dialect, max_clauses: int) -> Query:
 
 
 class _Scope(NamedTuple):
-    """The document itself, or the objects of the list at `inside`. `fields` are those of a layout."""
+    """The document itself, or the objects of the list at `parent_list`. `fields` are those of a layout."""
 
     store: str
     fields: Fields | None
     keyword_suffix: str = ""
     date_detection: bool = False
-    inside: Path = ()
+    parent_list: Path = ()
 
     def query(self, condition: Condition | Between) -> Query:
         match condition:
@@ -145,11 +145,11 @@ class _Scope(NamedTuple):
             case SomeScalar():
                 return self._some_scalar(condition)
             case SomeElement(path, inner):
-                return nested(self._name(condition), self._replace(inside=self.inside + path).query(inner))
+                return nested(self._name(condition), self._replace(parent_list=self.parent_list + path).query(inner))
         raise unanswered(self.store, condition)
 
     def _name(self, test: Test) -> str:
-        name = dotted(self.inside + test.path)
+        name = dotted(self.parent_list + test.path)
         if name is None:
             way_out = "The index reads the dot as a step into an object: write the path that way."
             raise refusal(self.store, "name a key that holds a dot", test, way_out)
@@ -162,7 +162,7 @@ class _Scope(NamedTuple):
 
     def _helper(self, test: Test, tag: str) -> str | None:
         """The name of the field's helper key, if a layout has written one."""
-        *above, name = self.inside + test.path
+        *above, name = self.parent_list + test.path
         path = (*above, f"{name}__{tag}")
         return ".".join(path) if self.fields is not None and path in self.fields else None
 

@@ -82,13 +82,13 @@ def _written(condition: Condition, fields: Fields | None, separator: str, prefix
 
 @attrs.frozen
 class _Writer:
-    """Writes tests on the document itself, or on the objects of the list at `inside`. `fields` are a layout's."""
+    """Writes tests on the document itself, or on the objects of the list at `parent_list`. `fields` are a layout's."""
 
     fields: Fields | None
     separator: str
     prefix: str
     parameters: dict[str, Any]
-    inside: Path = ()
+    parent_list: Path = ()
 
     def clauses(self, condition: Condition | Between) -> list[Clause]:
         match condition:
@@ -114,7 +114,7 @@ class _Writer:
                 return equal_to(self._name(condition), values)
             case OneOf(_, "text", values) | Contains(_, "text", values):
                 return self._tags(condition, [self._parameter(text, condition) for text in values])
-            case OneOf(_, "bool", values) if not self.inside:
+            case OneOf(_, "bool", values) if not self.parent_list:
                 return self._tags(condition, ["true" if value else "false" for value in values])
             case OneOf(_, "bool") | Contains(_, "bool"):
                 raise refusal(STORE, "index the bools in a list", condition, USE_A_LAYOUT)
@@ -139,7 +139,7 @@ class _Writer:
 
     def _name(self, test: Test, tag: str | None = None) -> str:
         """The attribute of the test's field, or that of its helper key with this tag."""
-        path = self.inside + test.path
+        path = self.parent_list + test.path
         if tag is not None:
             path = (*path[:-1], f"{path[-1]}__{tag}")
         name = self.separator.join(path)
@@ -178,7 +178,7 @@ class _Writer:
 
     def _text_order(self, test: Test, text: str, cannot: str) -> str:
         """The attribute that holds the start of the field as numbers."""
-        if self.inside:
+        if self.parent_list:
             raise refusal(STORE, cannot, test)
         if self.fields is None:
             raise refusal(STORE, cannot, test, USE_A_LAYOUT)
@@ -198,7 +198,7 @@ class _Writer:
         if options is None:
             way_out = "An attribute holds one field's values from all the objects, so any can only look for a value."
             raise refusal(STORE, "join, negate or test for null inside any", test, way_out)
-        writer = attrs.evolve(self, inside=self.inside + test.path)
+        writer = attrs.evolve(self, parent_list=self.parent_list + test.path)
         return either([writer._test(lookup) for lookup in options])
 
 

@@ -42,7 +42,7 @@ def _can_spell(key: str) -> bool:
 
 def is_one_of_several(field: StoredField) -> bool:
     """Whether a document can hold several values for this key."""
-    return field.many or bool(field.inside)
+    return field.many or bool(field.parent_list)
 
 
 def setup(fields: Fields, indexed: Sequence[StoredField], *, prefix: str = "") -> list[str]:

@@ -56,7 +56,7 @@ def ordered(name: str, operator: Ordering, bound: str) -> str:
 
 def _holds(field: StoredField) -> Hint | None:
     # In a list, the numbers of different strings would mix.
-    is_one_string = field.kind == "str" and not field.many and not field.inside
+    is_one_string = field.kind == "str" and not field.many and not field.parent_list
     return Hint("int", True) if is_one_string and field.tag in (None, "fold") else None
 
 
