@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date, datetime
-from typing import Any, TypeAlias, TypeGuard
+from datetime import date
+from typing import Any, TypeGuard
 
 from wherein.errors import FieldError, FilterError, LimitError, MisuseError, ParseError, quote, suggest
+from wherein.formats.option_types import Now, Params
 from wherein.formats.relative_dates import RelativeDay, checked_now, is_relative, is_time_ago, read_relative
 from wherein.schema.types import Type
 from wherein.tree.limits import Budget, Limits
 from wherein.tree.operators import ORDERINGS
 from wherein.tree.paths import Path
-
-Params: TypeAlias = Mapping[str, Any]
 
 _ON_INSTANTS = frozenset({*ORDERINGS, "between", "during"})
 _MOST_PARTS = 4
@@ -25,7 +24,7 @@ class Context:
     __slots__ = ("budget", "coerce", "now", "params", "resolves")
 
     def __init__(
-        self, limits: Limits, coerce: bool = False, now: datetime | None = None, params: Params | None = None
+        self, limits: Limits, coerce: bool = False, now: Now | None = None, params: Params | None = None
     ) -> None:
         self.budget = Budget(limits)
         self.coerce = coerce

@@ -1,14 +1,15 @@
 """`from_dict`: reading Haystack's filter dicts, and wherein's extension of them."""
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 from typing import Any, cast
 
 from wherein.errors import FilterError, ParseError, quote, suggest
-from wherein.formats.context import Context, Params, is_parameter
+from wherein.formats.context import Context, is_parameter
 from wherein.formats.operator_advice import operator_advice, operator_meant
 from wherein.formats.operator_aliases import BORROWED, Borrowed, can_take, read_borrowed
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parser_steps import (
     MisplacedError,
     allowed_root,
@@ -46,7 +47,7 @@ def from_dict(
     only: Iterable[str] | None = None,
     coerce: bool = False,
     strict: bool = False,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:

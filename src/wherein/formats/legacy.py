@@ -1,7 +1,6 @@
 """`from_legacy`: reading the `$`-operator filters of Haystack 1.x."""
 
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 from functools import partial
 from typing import Any, Literal
 from warnings import warn
@@ -9,9 +8,10 @@ from warnings import warn
 import attrs
 
 from wherein.errors import FieldError, FilterError, ParseError, quote
-from wherein.formats.context import Context, Params, is_parameter
+from wherein.formats.context import Context, is_parameter
 from wherein.formats.list_fields import ListFields, Lists, read_comparison
 from wherein.formats.operator_advice import operator_advice
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parser_steps import (
     MisplacedError,
     allowed_root,
@@ -50,7 +50,7 @@ def from_legacy(
     coerce: bool = False,
     lists: Lists = None,
     not_means: Literal["not all", "neither"] | None = None,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
-from datetime import datetime
 from functools import partial
 from typing import Any, ClassVar
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote
-from wherein.formats.context import Context, Params, is_parameter, looks_relative
+from wherein.formats.context import Context, is_parameter, looks_relative
 from wherein.formats.dollar_reader import BORROWED, COMPARISONS, SHARED_OPERATORS, DollarReader
 from wherein.formats.list_fields import Attribute, Lists, is_undeclared, read_comparison
 from wherein.formats.operator_aliases import read_borrowed
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parser_steps import at, element_type, is_ordered_as_text, read_path, read_stored_condition
 from wherein.schema.types import UNTYPED, Type
 from wherein.tree.building import all_of, any_element, any_of, none_of
@@ -46,7 +46,7 @@ def from_mongo(
     only: Iterable[str] | None = None,
     coerce: bool = False,
     lists: Lists = None,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:

@@ -1,11 +1,11 @@
 """`from_text`: reading a filter from text. Nothing in the text is ever evaluated."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from typing import NamedTuple
 
 from wherein.errors import FilterError, LimitError, ParseError, quote, shorten
-from wherein.formats.context import Context, Params
+from wherein.formats.context import Context
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parsed_field import ParsedField
 from wherein.formats.parser_steps import allowed_root, element_type, placed, read_field, read_path, text_place
 from wherein.formats.text_tokens import CONSTANTS, Token
@@ -56,7 +56,7 @@ def from_text(
     model: ModelType[M] | None = None,
     only: Iterable[str] | None = None,
     coerce: bool = False,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:

@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Callable, Iterable
-from datetime import datetime
 from typing import Any
 
 from wherein.errors import FilterError, MisuseError, ParseError, quote
-from wherein.formats.context import Context, Params
+from wherein.formats.context import Context
 from wherein.formats.dicts import from_dict
+from wherein.formats.option_types import Clock, Params
 from wherein.formats.parser_steps import allowed_root, placed, text_place
 from wherein.formats.text_parser import from_text
 from wherein.formats.text_writer import to_text
@@ -52,7 +52,7 @@ class FilterFor:
         *,
         only: Iterable[str] | None = None,
         coerce: bool = False,
-        now: Callable[[], datetime] | None = None,
+        now: Clock | None = None,
         params: Params | Callable[[], Params] | None = None,
         limits: Limits = DEFAULT_LIMITS,
     ) -> None:

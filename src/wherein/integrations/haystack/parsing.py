@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime
 from functools import lru_cache, partial
 from typing import Any, TypedDict, cast
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote
-from wherein.formats.context import Context, Params, is_parameter
+from wherein.formats.context import Context, is_parameter
 from wherein.formats.dicts import COMPARISON_NAMES, DictReader
 from wherein.formats.list_fields import Holds, ListFields, Lists, read_comparison
 from wherein.formats.operator_aliases import read_borrowed
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parser_steps import MisplacedError, allowed_root, read_condition, read_field, read_path
 from wherein.integrations.haystack.document_paths import ATTRIBUTES, on_a_document
 from wherein.integrations.haystack.store_names import Store, StoreName, store_name
@@ -41,7 +41,7 @@ def parse(
     coerce: bool = False,
     lists: Lists = (),
     strict: bool = False,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:

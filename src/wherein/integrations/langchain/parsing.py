@@ -1,13 +1,14 @@
 """Reading a self-query retriever's structured query, or a `$eq`-style dict."""
 
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime
+from datetime import date
 from typing import Any, ClassVar
 
 from wherein.errors import FilterError, ParseError, quote
-from wherein.formats.context import Context, Params
+from wherein.formats.context import Context
 from wherein.formats.dollar_reader import BORROWED, COMPARISONS, SHARED_OPERATORS, DollarReader
 from wherein.formats.list_fields import Lists
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parser_steps import at
 from wherein.integrations.shared.extras import needs_extra
 from wherein.tree.building import all_of, any_of, none_of
@@ -28,7 +29,7 @@ def parse(
     only: Iterable[str] | None = None,
     coerce: bool = False,
     lists: Lists = None,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:

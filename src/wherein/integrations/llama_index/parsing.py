@@ -1,14 +1,14 @@
 """Reading `MetadataFilters`, such as an auto-retriever writes."""
 
 from collections.abc import Callable, Iterable
-from datetime import datetime
 from typing import Any
 
 from wherein.errors import ParseError, quote
-from wherein.formats.context import Context, Params
+from wherein.formats.context import Context
 from wherein.formats.list_fields import Lists
 from wherein.formats.operator_advice import operator_advice
 from wherein.formats.operator_aliases import Borrowed
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parser_steps import at
 from wherein.formats.reader import Reader
 from wherein.integrations.llama_index.framework import MetadataFilter, MetadataFilters, VectorStoreQuerySpec
@@ -43,7 +43,7 @@ def parse(
     only: Iterable[str] | None = None,
     coerce: bool = False,
     lists: Lists = None,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:

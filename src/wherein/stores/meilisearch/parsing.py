@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
 from typing import Any
 
 import attrs
 
 from wherein.errors import FilterError, ParseError, UnknownFieldError, UnsupportedError, quote
-from wherein.formats.context import Context, Params
+from wherein.formats.context import Context
 from wherein.formats.list_fields import Attribute, ListFields, Lists, read_on_values
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parser_steps import allowed_root, read_condition, read_path
 from wherein.schema.types import Type
 from wherein.stores.meilisearch.geo import GEO, geo_path, to_km
@@ -45,7 +45,7 @@ def parse(
     lists: Lists = None,
     geo: str | Path = GEO,
     null_is_missing: bool = False,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:

@@ -1,14 +1,14 @@
 """Reading Qdrant's REST filter dict."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
 from itertools import combinations
 from math import comb
 from typing import Any, NamedTuple
 
 from wherein.errors import LimitError, ParseError, UnsupportedError, quote
-from wherein.formats.context import Context, Params
+from wherein.formats.context import Context
 from wherein.formats.list_fields import ListFields, Lists
+from wherein.formats.option_types import Now, Params
 from wherein.formats.parser_steps import MisplacedError, allowed_root, element_type
 from wherein.schema.types import Type
 from wherein.stores.qdrant.dict_checks import At, count, entries, items, no_equivalent, only_entry
@@ -43,7 +43,7 @@ def parse(
     coerce: bool = False,
     lists: Lists = (),
     null_is_missing: bool = False,
-    now: datetime | None = None,
+    now: Now | None = None,
     params: Params | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Filter[M]:
