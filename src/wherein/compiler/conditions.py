@@ -10,12 +10,11 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import attrs
 
-from wherein.tree.hints import Stored
 from wherein.tree.instants import Instant
+from wherein.tree.kinds import Kind, OperandKind
 from wherein.tree.nodes import AnyElement, Comparison
 from wherein.tree.paths import Path
 
-Kind: TypeAlias = Literal["null", "bool", "number", "text", "instant"]
 Ordering: TypeAlias = Literal[">", ">=", "<", "<="]
 TextMatch: TypeAlias = Literal["in", "starts with", "ends with", "contains text"]
 
@@ -36,7 +35,7 @@ class Test:
     path: Path
 
     @property
-    def declared(self) -> Stored:
+    def declared(self) -> Kind:
         """What a model says that the field, or each element of it, holds."""
         return "unknown" if self.source.hint is None else self.source.hint.kind
 
@@ -46,7 +45,7 @@ class Test:
         return self.source.hint is not None and self.source.hint.many
 
     @property
-    def declared_scalar(self) -> Stored:
+    def declared_scalar(self) -> Kind:
         """What a model says that the field holds, unless it is a list."""
         return "unknown" if self.declared_list else self.declared
 
@@ -68,7 +67,7 @@ class OneOf(Test):
     Values of the kind "text" are compared as they are spelled. After `as_text()` they may look like dates.
     """
 
-    kind: Kind
+    kind: OperandKind
     values: tuple[Any, ...]
 
 
@@ -76,7 +75,7 @@ class OneOf(Test):
 class Ordered(Test):
     """The field is a number or an instant ordered so against `bound`. Under `dates="text"` the kind is "text"."""
 
-    kind: Kind
+    kind: OperandKind
     operator: Ordering
     bound: Any
 
@@ -85,7 +84,7 @@ class Ordered(Test):
 class Contains(Test):
     """The field is a list with an element equal to one of `values`, which are distinct and at least one."""
 
-    kind: Kind
+    kind: OperandKind
     values: tuple[Any, ...]
 
 
@@ -93,7 +92,7 @@ class Contains(Test):
 class EqualsList(Test):
     """The field is a list of exactly these elements, each given with its kind, in this order."""
 
-    elements: tuple[tuple[Kind, Any], ...]
+    elements: tuple[tuple[OperandKind, Any], ...]
 
 
 @attrs.define

@@ -11,7 +11,6 @@ from wherein.compiler.conditions import (
     All,
     Condition,
     Either,
-    Kind,
     Moment,
     Negated,
     OneOf,
@@ -22,13 +21,13 @@ from wherein.compiler.conditions import (
 )
 from wherein.compiler.lowering import join
 from wherein.compiler.walking import each_test
-from wherein.tree.hints import Stored
+from wherein.tree.kinds import STORED_AS, Kind, OperandKind
 
 
 class Span(NamedTuple):
     """The numbers or instants between two bounds. A missing bound leaves that side open."""
 
-    kind: Kind
+    kind: OperandKind
     low: Ordered | None
     high: Ordered | None
 
@@ -41,14 +40,7 @@ class OtherText(NamedTuple):
 
 Alternative: TypeAlias = Test | Span | OtherText
 
-_ANY_KIND: tuple[Kind, ...] = ("number", "text", "bool")
-_KINDS: dict[Stored, tuple[Kind, ...]] = {
-    "bool": ("bool",),
-    "int": ("number",),
-    "float": ("number",),
-    "str": ("text",),
-    "instant": ("text",),
-}
+_ANY_KIND: tuple[OperandKind, ...] = ("number", "text", "bool")
 # An interval's boundary: a value, and whether the boundary lies just above it or just below it.
 _Cut: TypeAlias = tuple[Any, bool]
 
@@ -63,7 +55,7 @@ class _Line(NamedTuple):
 def alternatives(test: SomeScalar) -> list[Alternative] | None:
     """The condition as an OR of single positive tests, or `None` if it has no such form."""
     found: list[Alternative] = []
-    for kind in _KINDS.get(test.declared, _ANY_KIND):
+    for kind in [STORED_AS[test.declared]] if test.declared in STORED_AS else _ANY_KIND:
         condition = _for_kind(test.condition, kind, False)
         if kind == "bool":
             values = tuple(value for value in (True, False) if _passes(condition, value))
@@ -83,7 +75,7 @@ def alternatives(test: SomeScalar) -> list[Alternative] | None:
     return found
 
 
-def _for_kind(condition: Condition, kind: Kind, negate: bool) -> Condition:
+def _for_kind(condition: Condition, kind: OperandKind, negate: bool) -> Condition:
     """The condition, simplified for elements of one kind, with negations pushed down. "text" is any string."""
     if isinstance(condition, Negated):
         return _for_kind(condition.condition, kind, not negate)
@@ -116,7 +108,7 @@ def _excluded_texts(condition: Condition) -> tuple[str, ...] | None:
     return tuple(texts)
 
 
-def _is_about_instants(condition: Condition, declared: Stored) -> bool:
+def _is_about_instants(condition: Condition, declared: Kind) -> bool:
     """Whether it tests only instants, and no other string can pass it."""
     tests = [test for test, _, _ in each_test(condition)]
     return all(isinstance(test, OneOf | Ordered) and test.kind == "instant" for test in tests) and (
@@ -124,7 +116,7 @@ def _is_about_instants(condition: Condition, declared: Stored) -> bool:
     )
 
 
-def _spans(condition: Condition, kind: Kind, test: SomeScalar) -> list[Span]:
+def _spans(condition: Condition, kind: OperandKind, test: SomeScalar) -> list[Span]:
     operands: dict[Any, Any] = {}
     line = _line(condition, operands)
 

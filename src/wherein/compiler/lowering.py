@@ -18,7 +18,6 @@ from wherein.compiler.conditions import (
     InBox,
     IsEmpty,
     IsNull,
-    Kind,
     Moment,
     Near,
     Negated,
@@ -38,6 +37,7 @@ from wherein.compiler.refusals import refusal
 from wherein.errors import FilterError, quote
 from wherein.tree.folding import fold
 from wherein.tree.instants import read_instant
+from wherein.tree.kinds import OperandKind
 from wherein.tree.long_names import SHORT_NAME, NameBudget
 from wherein.tree.memo import Memo
 from wherein.tree.nodes import And, AnyElement, Comparison, Filter, Or, as_node, require_fields
@@ -241,14 +241,14 @@ class _Lowering:
         return EqualsList(f.path, elements, source=f) if f.path else Either([])
 
     def _one_for_each_kind(self, cls: type[OneOf | Contains], values: tuple[Scalar, ...], f: Comparison) -> Condition:
-        found: dict[Kind, dict[object, Any]] = {}
+        found: dict[OperandKind, dict[object, Any]] = {}
         for value in values:
             kind, operand = self._operand(value, f)
             found.setdefault(kind, {}).setdefault(operand.microseconds if kind == "instant" else operand, operand)
         tests: list[Condition] = [cls(f.path, kind, (*same.values(),), source=f) for kind, same in found.items()]
         return tests[0] if len(tests) == 1 else join(Either, tests)
 
-    def _operand(self, value: Scalar, f: Comparison) -> tuple[Kind, Any]:
+    def _operand(self, value: Scalar, f: Comparison) -> tuple[OperandKind, Any]:
         if not isinstance(value, str):
             return "null" if value is None else "bool" if type(value) is bool else "number", value
         moment = _MOMENTS[value] if value[4:5] == "-" and self._dates != "text" else None

@@ -9,7 +9,8 @@ import attrs
 
 from wherein.compiler.numbers import INT64
 from wherein.errors import MisuseError, UnsupportedError, quote, suggest
-from wherein.tree.hints import Hint, Int64Hint, Stored
+from wherein.tree.hints import Hint, Int64Hint
+from wherein.tree.kinds import Kind
 from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.operators import Operator
 from wherein.tree.paths import Path
@@ -38,7 +39,7 @@ class StoredField:
 
     path: Path
     """From the top of the document, also inside a list of objects."""
-    kind: Stored
+    kind: Kind
     """Of the value, or of each element. "unknown" is any JSON, such as a `dict[str, Any]`. An instant is ISO text."""
     many: bool = False
     nullable: bool = False

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from wherein.generate.roots import Name, Root, models_in, name_of
-from wherein.schema.checks import field_kind
+from wherein.schema.checks import offers
 from wherein.schema.models import Model, ModelField
 from wherein.schema.types import Type, merged
+from wherein.tree.operators import TABLE
 
 COMMAND = "python -m wherein.generate"
 FIRST_WORDS = f"# Written by `{COMMAND} "
@@ -204,7 +205,9 @@ def _is_typed(held: Type) -> bool:
 def _scalar_class(held: Type) -> str:
     if held.kind in ("bool", "instant"):
         return "BoolField" if held.kind == "bool" else "DateField"
-    return {"ordered": "NumberField", "text": "StringField"}.get(field_kind(held), "ValueField")
+    if offers(held, TABLE["starts with"]):
+        return "StringField"
+    return "NumberField" if offers(held, TABLE[">"]) else "ValueField"
 
 
 def _class_name(models: _Models) -> str:

@@ -7,19 +7,19 @@ every other, as `None` where they do not apply, so `field.element or field` need
 from __future__ import annotations
 
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import attrs
 
 from wherein.errors import UnknownFieldError, quote, shorten, suggest
 from wherein.tree import values as json_values
-from wherein.tree.hints import Hint, Stored
+from wherein.tree.hints import Hint
+from wherein.tree.kinds import Kind
 from wherein.tree.paths import MAX_KEYS, Path, label, to_path
 
 if TYPE_CHECKING:
     from wherein.schema.models import Model
 
-Kind: TypeAlias = Stored | Literal["list"]
 Choices: TypeAlias = tuple[json_values.Scalar, ...]
 
 

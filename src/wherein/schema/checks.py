@@ -4,29 +4,19 @@ from collections.abc import Iterator
 from datetime import date
 from enum import Enum
 from functools import lru_cache
-from typing import Literal, get_args
+from typing import Literal
 
 from wherein.errors import FieldError, MisuseError, quote, shorten, suggest
 from wherein.schema.only import is_partial
 from wherein.schema.types import Scalar, Type, Union
 from wherein.tree.instants import read_instant
-from wherein.tree.operands import TEXT
-from wherein.tree.operators import ORDERINGS, TABLE, FieldKind, Operator, operand
+from wherein.tree.kinds import SCALAR_KINDS
+from wherein.tree.operands import BOX, CIRCLE, TEXT, VALUE, VALUES
+from wherein.tree.operators import ORDERINGS, TABLE, Operator, Row, operand
 from wherein.tree.paths import Path, label
 from wherein.tree.values import Scalar as JsonScalar
 from wherein.tree.values import Value, is_instance_of, same_value
 
-_OFFERED = {kind: tuple(name for name, row in TABLE.items() if kind in row.kinds) for kind in get_args(FieldKind)}
-# Extra tests for lenient fields: dates are stored as text, text may spell a date, and null counts as empty.
-_LOOSELY_OFFERED = {
-    kind: tuple(name for name, row in TABLE.items() if name == "is empty" or set(row.kinds) & set(kinds))
-    for kind, kinds in {
-        "bool": ["other scalar"],
-        "int": ["ordered"],
-        "float": ["ordered"],
-        **dict.fromkeys(["str", "instant", "unknown"], ("text", "ordered")),
-    }.items()
-}
 _MICROSECONDS_A_DAY = 86_400_000_000
 _KIND_NAMES = {
     "bool": "a bool",
@@ -40,15 +30,23 @@ _KIND_NAMES = {
 }
 
 
-def field_kind(field: Type) -> FieldKind:
-    """The category of a declared field, which decides its tests."""
+def offers(field: Type, row: Row) -> bool:
+    """Whether a declared field takes this operator."""
+    if field.kind not in row.kinds:
+        return False
     if field.element is not None:
-        return "other list" if field.element.kind in ("object", "list") else "list of scalars"
-    if field.kind == "object":
-        return "point" if _is_point(field) else "object"
-    if field.kind in ("int", "float", "instant") and _written_as_a(field, int, float):
-        return "ordered"
-    return "text" if field.kind == "str" and _written_as_a(field, str) else "other scalar"
+        return row.operand is not VALUES or field.element.kind in SCALAR_KINDS
+    if row.operand in (CIRCLE, BOX):
+        return _is_point(field)
+    # A UUID, or an Enum that is no `str` and no number, has only equality.
+    plain = str if field.kind == "str" else (int, float)
+    return row.operand in (VALUE, VALUES) or field.written_as is None or issubclass(field.written_as, plain)
+
+
+def _offers_loosely(field: Type, row: Row) -> bool:
+    """Below a mapping or a union: dates are stored as text, text may spell a date, and null counts as empty."""
+    kinds = ("str", "instant") if field.kind in ("str", "instant", "unknown") else (field.kind,)
+    return row.name == "is empty" or any(kind in row.kinds for kind in kinds)
 
 
 @lru_cache(maxsize=4096)
@@ -58,9 +56,8 @@ def operators_for(field: Type) -> tuple[str, ...]:
         return () if field.kind == "object" else ("any",)
     if field.untyped:
         return (*TABLE, "any")
-    offered = _OFFERED[field_kind(field)]
-    if field.is_loose and field.element is None and field.model is None:
-        offered = _LOOSELY_OFFERED[field.kind]
+    takes = _offers_loosely if field.is_loose and field.element is None and field.model is None else offers
+    offered = tuple(name for name, row in TABLE.items() if takes(field, row))
     return (*offered, "any") if field.element is not None and field.element.kind != "list" else offered
 
 
@@ -77,10 +74,6 @@ def holds_days(field: Type) -> bool:
 def _is_point(field: Type) -> bool:
     parts = [field.model and field.model.by_stored_name.get(name) for name in ("lat", "lon")]
     return all(part and (part.type.kind in ("int", "float") or part.type.untyped) for part in parts)
-
-
-def _written_as_a(field: Type, *bases: type) -> bool:
-    return field.written_as is None or issubclass(field.written_as, bases)
 
 
 def kind_name(field: Type) -> str:

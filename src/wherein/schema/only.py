@@ -10,7 +10,8 @@ import attrs
 from wherein.errors import FieldError, MisuseError, UnknownFieldError, quote, suggest
 from wherein.schema.classes import Declared
 from wherein.schema.models import Model, ModelField
-from wherein.schema.types import Kind, List, Map, Struct, Type, Union
+from wherein.schema.types import List, Map, Struct, Type, Union
+from wherein.tree.kinds import Kind
 from wherein.tree.paths import Path, to_paths
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import Any, NamedTuple
 
-from wherein.schema.checks import field_kind
+from wherein.schema.checks import offers
 from wherein.schema.schema_parts import JsonObject, NamedField, array, closed_object
 from wherein.schema.types import Scalar, Type
 from wherein.tree.operands import COUNT
@@ -62,9 +62,9 @@ class Test(NamedTuple):
 def candidates(field: NamedField, relative_dates: bool) -> Iterator[Test]:
     """The tests that are worth offering on a field and, for a mapping, on its values."""
     for declared in _alternatives(field.type):
-        kind = "point" if declared.model and declared.untyped else field_kind(declared)
+        may_be_any_object = declared.model is not None and declared.untyped
         for row in TABLE.values():
-            if kind in row.kinds:
+            if offers(declared, row) or (may_be_any_object and "object" in row.kinds):
                 yield from (Test(field.name, row.name, values) for values in _operands(row, declared, relative_dates))
     if field.may_be_absent and field.type.element is None:
         yield from (Test(field.name, operator, NULL) for operator in ("==", "!="))

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Literal
 
 import attrs
 
-from wherein.schema.base_type import Choices, Kind, Type
+from wherein.schema.base_type import Choices, Type
 from wherein.tree import values as json_values
+from wherein.tree.kinds import Kind
 
 if TYPE_CHECKING:
     from wherein.schema.models import Model
 
-__all__ = ["UNTYPED", "Json", "Kind", "List", "Map", "Scalar", "Struct", "Type", "Union", "merged", "one_of"]
+__all__ = ["UNTYPED", "Json", "List", "Map", "Scalar", "Struct", "Type", "Union", "merged", "one_of"]
 
 
 @attrs.frozen(cache_hash=True)

@@ -10,7 +10,6 @@ from wherein.compiler.conditions import (
     All,
     Condition,
     Either,
-    Kind,
     Moment,
     Negated,
     OneOf,
@@ -28,6 +27,7 @@ from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, Statement, Table, b
 from wherein.compiler.sql.values import Comparing, TimeTest, Value, microseconds_to_compare
 from wherein.compiler.storage import Fields, Store, StoredField
 from wherein.compiler.walking import each_test
+from wherein.tree.kinds import OperandKind
 from wherein.tree.nodes import Filter
 
 __all__ = ["compile"]
@@ -201,12 +201,12 @@ class _Json(_Duck):
     def read(self, kind: str) -> str:
         return super().read("known number" if kind == "number" and self.is_trusted(kind) else kind)
 
-    def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
+    def compare(self, kind: OperandKind, operator: Comparing, operands: Sequence[Any]) -> str:
         if kind == "number" and not self.is_trusted(kind):
             return f"coalesce({self.numbers(operator, operands)}, false)"
         return super().compare(kind, operator, operands)
 
-    def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
+    def contains(self, kind: OperandKind, operands: Sequence[Any]) -> str:
         if kind != "text" or not self.is_trusted("list"):
             return super().contains(kind, operands)
         texts = f"json_extract_string({self._document}, '{self._path}[*]')"

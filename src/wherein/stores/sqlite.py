@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
-from wherein.compiler.conditions import Condition, Kind, TextMatch
+from wherein.compiler.conditions import Condition, TextMatch
 from wherein.compiler.lowering import Dates, lower
 from wherein.compiler.numbers import INT64, exact_float, exact_int, float_bound
 from wherein.compiler.refusals import require_within
@@ -16,6 +16,7 @@ from wherein.compiler.sql.indexes import index_name, json_column, plain_path, ta
 from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, TRUE, Statement, Table, both, quoted, table_names
 from wherein.compiler.sql.values import Comparing, Value
 from wherein.compiler.storage import Fields, Store, StoredField
+from wherein.tree.kinds import OperandKind
 from wherein.tree.nodes import Filter
 
 __all__ = ["compile"]
@@ -273,7 +274,7 @@ class Json(_Sqlite):
             passes = f"typeof({alias}.key) = 'integer' AND {test(Json(self.statement, document, read=(sql, kind)))}"
         return f"EXISTS (SELECT 1 FROM {self._each(alias)} WHERE {passes})"
 
-    def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
+    def contains(self, kind: OperandKind, operands: Sequence[Any]) -> str:
         # json_each gives a null list one entry, which is null.
         is_list = self.is_("list") if kind == "null" and self.is_trusted("list") else TRUE
         return both(super().contains(kind, operands), is_list)

@@ -10,15 +10,16 @@ import attrs
 
 from wherein.memory.predicates import predicate
 from wherein.testing.capabilities import Use, uses
-from wherein.tree.hints import Hint, Stored
+from wherein.tree.hints import Hint
 from wherein.tree.instants import read_instant
+from wherein.tree.kinds import Kind
 from wherein.tree.nodes import AnyElement, Comparison, Filter, trusted_comparison
 from wherein.tree.paths import Path
 from wherein.tree.rewrites import map_leaves
 
 MIXED = "mixed kinds"
 
-_KINDS: dict[type, Stored] = {bool: "bool", int: "int", float: "float", str: "str", dict: "object", list: "unknown"}
+_KINDS: dict[type, Kind] = {bool: "bool", int: "int", float: "float", str: "str", dict: "object", list: "unknown"}
 
 
 class Column(NamedTuple):
@@ -29,7 +30,7 @@ class Column(NamedTuple):
     Column(kind='str', many=True)
     """
 
-    kind: Stored
+    kind: Kind
     many: bool
     """The field is a list of that kind."""
 
@@ -59,8 +60,8 @@ class Dataset:
         for use in (use for f in self.filters for use in uses(f) if use.path not in columns):
             for length in range(1, len(use.path)):
                 columns.setdefault(use.path[:length], Column("object", False))
-            kinds: list[Stored] = [_kind(value) for value in use.values if value is not None]
-            kind: Stored = "object" if use.operator == "any" else kinds[0] if kinds else "str"
+            kinds: list[Kind] = [_kind(value) for value in use.values if value is not None]
+            kind: Kind = "object" if use.operator == "any" else kinds[0] if kinds else "str"
             columns.setdefault(use.path, Column(kind, use.kind == "list" or use.operator in ("contains any", "any")))
         return columns
 
@@ -137,7 +138,7 @@ def with_hints(f: Filter, columns: dict[Path, Column], inside: Path = ()) -> Fil
     return map_leaves(f, hinted)
 
 
-def _kind(value: object) -> Stored:
+def _kind(value: object) -> Kind:
     return "instant" if isinstance(value, str) and read_instant(value) is not None else _KINDS[type(value)]
 
 
@@ -155,5 +156,5 @@ def _merged(found: set[Column]) -> Column:
     kinds, manys = {column.kind for column in found}, {column.many for column in found}
     if len(manys) > 1:
         return Column("unknown", False)
-    wider: dict[frozenset[str], Stored] = {frozenset({"int", "float"}): "float", frozenset({"str", "instant"}): "str"}
+    wider: dict[frozenset[str], Kind] = {frozenset({"int", "float"}): "float", frozenset({"str", "instant"}): "str"}
     return Column(kinds.pop() if len(kinds) == 1 else wider.get(frozenset(kinds), "unknown"), manys.pop())

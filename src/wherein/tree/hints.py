@@ -1,16 +1,15 @@
 """What a model knows about a field, carried on a filter so that a store can write its leanest form."""
 
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
+from wherein.tree.kinds import Kind
 from wherein.tree.paths import Path
-
-Stored: TypeAlias = Literal["bool", "int", "float", "str", "instant", "object", "unknown"]
 
 
 class Hint(NamedTuple):
     """A field's declared kind. It never changes which rows a filter selects."""
 
-    kind: Stored
+    kind: Kind
     many: bool = False
     """The field is a list, and `kind` describes its elements."""
     scope: tuple[Path, ...] = ()

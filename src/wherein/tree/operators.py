@@ -3,9 +3,10 @@
 A new row also needs its meaning in `memory/meaning.py`, its lowering in `compiler/` and cases in `testing/`.
 """
 
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from wherein.errors import FieldError
+from wherein.tree.kinds import SCALAR_KINDS, Kind
 from wherein.tree.operands import BOUND, BOX, CIRCLE, COUNT, TEXT, TEXTS, TRUE, VALUE, VALUES, Operand
 from wherein.tree.paths import Path, label
 from wherein.tree.values import Value
@@ -20,12 +21,9 @@ Operator: TypeAlias = Literal[
     "near", "in box",
 ]  # fmt: skip
 View: TypeAlias = Literal["ignore_case", "as_text", "length"]
-FieldKind: TypeAlias = Literal["text", "ordered", "other scalar", "list of scalars", "other list", "point", "object"]
-"""The category of a declared field, which decides its tests. Numbers and instants are "ordered"."""
 
-SCALAR_KINDS: tuple[FieldKind, ...] = ("text", "ordered", "other scalar")
-_LISTS: tuple[FieldKind, ...] = ("list of scalars", "other list")
-_ALL: tuple[FieldKind, ...] = (*SCALAR_KINDS, *_LISTS, "point", "object")
+_ALL: tuple[Kind, ...] = get_args(Kind)
+_ORDERED: tuple[Kind, ...] = ("int", "float", "instant")
 
 
 class Row(NamedTuple):
@@ -38,8 +36,8 @@ class Row(NamedTuple):
     method: str
     """Its method or sign in Python and in filter text."""
     operand: Operand
-    kinds: tuple[FieldKind, ...]
-    """The kinds of declared field that offer it."""
+    kinds: tuple[Kind, ...]
+    """The kinds of declared field that offer it, where its operand suits them: see `schema.checks.offers`."""
     wording: str
     """Its wording in a refusal: "<store> cannot <this>"."""
     opposite: Operator | None = None
@@ -58,31 +56,31 @@ _ROWS = (
     Row("!=", None, "!=", VALUE, _ALL, "compare with this value", "==", is_negative=True),
     Row("in", None, "in_", VALUES, SCALAR_KINDS, "compare with this value", "not in"),
     Row("not in", None, "not_in", VALUES, SCALAR_KINDS, "compare with this value", "in", is_negative=True),
-    Row(">", None, ">", BOUND, ("ordered",), "order by this value", "<="),
-    Row(">=", None, ">=", BOUND, ("ordered",), "order by this value", "<"),
-    Row("<", None, "<", BOUND, ("ordered",), "order by this value", ">="),
-    Row("<=", None, "<=", BOUND, ("ordered",), "order by this value", ">"),
-    Row("contains any", None, "contains_any", VALUES, ("list of scalars",), "look for this element in a list"),
-    Row("is empty", None, "is_empty", TRUE, _LISTS, "test for an empty list"),
-    Row("starts with", None, "startswith", TEXT, ("text",), "test the start of a string"),
-    Row("ends with", None, "endswith", TEXT, ("text",), "test the end of a string"),
-    Row("contains text", None, "contains_text", TEXT, ("text",), "look inside a string"),
-    Row("ignore case in", "ignore_case", "in_", TEXTS, ("text",), "ignore letter case"),
-    Row("ignore case starts with", "ignore_case", "startswith", TEXT, ("text",), "ignore letter case"),
-    Row("ignore case ends with", "ignore_case", "endswith", TEXT, ("text",), "ignore letter case"),
-    Row("ignore case contains text", "ignore_case", "contains_text", TEXT, ("text",), "ignore letter case"),
-    Row("text in", "as_text", "in_", TEXTS, ("text",), "compare with this value"),
-    Row("text >", "as_text", ">", TEXT, ("text",), "order text"),
-    Row("text >=", "as_text", ">=", TEXT, ("text",), "order text"),
-    Row("text <", "as_text", "<", TEXT, ("text",), "order text"),
-    Row("text <=", "as_text", "<=", TEXT, ("text",), "order text"),
-    Row("length ==", "length", "==", COUNT, _LISTS, "count the elements of a list"),
-    Row("length >", "length", ">", COUNT, _LISTS, "count the elements of a list"),
-    Row("length >=", "length", ">=", COUNT, _LISTS, "count the elements of a list"),
-    Row("length <", "length", "<", COUNT, _LISTS, "count the elements of a list"),
-    Row("length <=", "length", "<=", COUNT, _LISTS, "count the elements of a list"),
-    Row("near", None, "near", CIRCLE, ("point",), "measure a distance"),
-    Row("in box", None, "in_box", BOX, ("point",), "test a point against a box"),
+    Row(">", None, ">", BOUND, _ORDERED, "order by this value", "<="),
+    Row(">=", None, ">=", BOUND, _ORDERED, "order by this value", "<"),
+    Row("<", None, "<", BOUND, _ORDERED, "order by this value", ">="),
+    Row("<=", None, "<=", BOUND, _ORDERED, "order by this value", ">"),
+    Row("contains any", None, "contains_any", VALUES, ("list",), "look for this element in a list"),
+    Row("is empty", None, "is_empty", TRUE, ("list",), "test for an empty list"),
+    Row("starts with", None, "startswith", TEXT, ("str",), "test the start of a string"),
+    Row("ends with", None, "endswith", TEXT, ("str",), "test the end of a string"),
+    Row("contains text", None, "contains_text", TEXT, ("str",), "look inside a string"),
+    Row("ignore case in", "ignore_case", "in_", TEXTS, ("str",), "ignore letter case"),
+    Row("ignore case starts with", "ignore_case", "startswith", TEXT, ("str",), "ignore letter case"),
+    Row("ignore case ends with", "ignore_case", "endswith", TEXT, ("str",), "ignore letter case"),
+    Row("ignore case contains text", "ignore_case", "contains_text", TEXT, ("str",), "ignore letter case"),
+    Row("text in", "as_text", "in_", TEXTS, ("str",), "compare with this value"),
+    Row("text >", "as_text", ">", TEXT, ("str",), "order text"),
+    Row("text >=", "as_text", ">=", TEXT, ("str",), "order text"),
+    Row("text <", "as_text", "<", TEXT, ("str",), "order text"),
+    Row("text <=", "as_text", "<=", TEXT, ("str",), "order text"),
+    Row("length ==", "length", "==", COUNT, ("list",), "count the elements of a list"),
+    Row("length >", "length", ">", COUNT, ("list",), "count the elements of a list"),
+    Row("length >=", "length", ">=", COUNT, ("list",), "count the elements of a list"),
+    Row("length <", "length", "<", COUNT, ("list",), "count the elements of a list"),
+    Row("length <=", "length", "<=", COUNT, ("list",), "count the elements of a list"),
+    Row("near", None, "near", CIRCLE, ("object",), "measure a distance"),
+    Row("in box", None, "in_box", BOX, ("object",), "test a point against a box"),
 )
 
 TABLE: dict[Operator, Row] = {row.name: row for row in _ROWS}

@@ -7,13 +7,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
-from wherein.compiler.conditions import Condition, Kind, Moment, Ordering, TextMatch
+from wherein.compiler.conditions import Condition, Moment, Ordering, TextMatch
 from wherein.compiler.numbers import EXACT_IN_FLOAT, TWINS, exact_float, exact_int, float_bound
 from wherein.compiler.sql.sort_keys import DAY, KEY_BIAS, PATTERN, USUAL_PATTERN, day_text, second_text, sort_key
 from wherein.compiler.sql.statement import FALSE, TRUE, Bracketed, Equality, Statement, both, bracketed, either
 from wherein.compiler.times import exact_tick, tick_bound
 from wherein.tree.folding import cases_of
 from wherein.tree.hints import Hint
+from wherein.tree.kinds import STORED_AS, OperandKind
 
 Comparing: TypeAlias = Ordering | Literal["="]
 """Equality takes one or more operands, and an ordering takes exactly one."""
@@ -24,7 +25,6 @@ ElementKind: TypeAlias = Literal["object", "scalar"]
 _WHOLE = 2**65
 # A length is capped at this, which no list reaches and every engine's integers hold.
 _LONGEST = 2**62
-_KINDS = {"bool": "bool", "int": "number", "float": "number", "str": "text", "instant": "text", "object": "object"}
 
 
 class Value(ABC):
@@ -95,7 +95,9 @@ class Value(ABC):
 
     def is_trusted(self, kind: str) -> bool:
         """Whether the value is known to be null or of this kind."""
-        return self.known is not None and kind == ("list" if self.known.many else _KINDS[self.known.kind])
+        if self.known is None:
+            return False
+        return kind == ("list" if self.known.many else STORED_AS.get(self.known.kind, self.known.kind))
 
     def fill(self, template: str, **fields: str) -> str:
         return template.format(v=self.sql, pattern=PATTERN, usual=USUAL_PATTERN, bias=KEY_BIAS, **fields)
@@ -136,7 +138,7 @@ class Value(ABC):
         operand = self.bind(operands[0])
         return Equality.of(sql, operand) if operator == "=" else f"{sql} {operator} {operand}"
 
-    def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
+    def compare(self, kind: OperandKind, operator: Comparing, operands: Sequence[Any]) -> str:
         """The comparison with its guard."""
         match kind:
             case "null":
@@ -167,7 +169,7 @@ class Value(ABC):
         sql = self.folded(folds) if folds else self.read("text")
         return both(self.relate(sql, "=", texts) if how == "in" else self.match(sql, how, texts[0]), self.guard("text"))
 
-    def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
+    def contains(self, kind: OperandKind, operands: Sequence[Any]) -> str:
         return self.some_scalar(lambda element: self._element(element).compare(kind, "=", operands))
 
     def some_scalar(self, test: Callable[[Value], str]) -> str:
@@ -189,7 +191,7 @@ class Value(ABC):
         at_most = TRUE if most is None else self.relate(length, "<=", (min(most, _LONGEST),))
         return both(self.relate(length, ">=", (min(least, _LONGEST),)), at_most, self.guard("list"))
 
-    def equals_list(self, elements: Sequence[tuple[Kind, Any]]) -> str:
+    def equals_list(self, elements: Sequence[tuple[OperandKind, Any]]) -> str:
         tests = (self._element(self.item(at)).compare(kind, "=", (x,)) for at, (kind, x) in enumerate(elements))
         # Some engines give null the length 0.
         return both(self.has_length(len(elements), len(elements)), *tests, TRUE if elements else self.is_("list"))

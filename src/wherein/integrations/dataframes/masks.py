@@ -16,6 +16,7 @@ from wherein.errors import UnknownFieldError, quote, suggest
 from wherein.integrations.dataframes.columns import Column, Mask
 from wherein.integrations.dataframes.operands import bound_for, kind_of, operands_for, values_of
 from wherein.tree.folding import cases_of
+from wherein.tree.kinds import OperandKind
 from wherein.tree.paths import Path, label
 from wherein.tree.places import EARTH_RADIUS_KM
 
@@ -119,20 +120,20 @@ def _is_null(column: Column) -> Mask:
     return column.values.is_null() | column.values.is_nan() if column.dtype.is_float() else column.values.is_null()
 
 
-def _one_of(column: Column, kind: c.Kind, values: tuple[Any, ...]) -> Mask:
+def _one_of(column: Column, kind: OperandKind, values: tuple[Any, ...]) -> Mask:
     if kind == "null":
         return kind_of(column) == "null" or _is_null(column)
     operands = operands_for(column, kind, values)
     return bool(operands) and column.is_in(values_of(column), operands)
 
 
-def _contains(column: Column, kind: c.Kind, values: tuple[Any, ...]) -> Mask:
+def _contains(column: Column, kind: OperandKind, values: tuple[Any, ...]) -> Mask:
     element = column.element_type()
     operands = [None] if kind == "null" else operands_for(element, kind, values)
     return column.contains(operands, lambda item: _one_of(item, kind, values))
 
 
-def _ordered(column: Column, kind: c.Kind, operator: c.Ordering, bound: Any) -> Mask:
+def _ordered(column: Column, kind: OperandKind, operator: c.Ordering, bound: Any) -> Mask:
     found = bound_for(column, kind, operator, bound)
     if found is None:
         return False

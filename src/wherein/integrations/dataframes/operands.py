@@ -5,17 +5,18 @@ from typing import Any, Literal
 
 import narwhals as nw
 
-from wherein.compiler.conditions import Kind, Ordering
+from wherein.compiler.conditions import Ordering
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64, exact_float, exact_int, float_bound, int_bound
 from wherein.compiler.refusals import CannotExpress
 from wherein.compiler.times import CALENDAR, exact_tick, tick_bound, utc_datetime
 from wherein.integrations.dataframes.columns import Column
+from wherein.tree.kinds import OperandKind
 
 _MICROSECONDS_IN = {"day": 86_400_000_000, "s": 1_000_000, "ms": 1_000, "us": 1, "ns": 1}
 _NANOSECOND_CLOCK = range(INT64.start // 1000 + 1, INT64.stop // 1000)
 
 
-def kind_of(column: Column) -> Kind | Literal["list", "object"]:
+def kind_of(column: Column) -> OperandKind | Literal["list", "object"]:
     """The kind of JSON value that a column's type stands for."""
     dtype = column.dtype
     if dtype.is_numeric():
@@ -40,7 +41,7 @@ def values_of(column: Column) -> Any:
     return column.as_floats() if kind_of(column) == "number" and not column.dtype.is_integer() else column.values
 
 
-def operands_for(column: Column, kind: Kind, values: Iterable[Any]) -> list[Any]:
+def operands_for(column: Column, kind: OperandKind, values: Iterable[Any]) -> list[Any]:
     """Those of `values` that the column can hold, in its type."""
     if not _is_comparable(column, kind, values):
         return []
@@ -54,7 +55,7 @@ def operands_for(column: Column, kind: Kind, values: Iterable[Any]) -> list[Any]
     return [real + 0.0 for real in map(exact_float, values) if real is not None]
 
 
-def bound_for(column: Column, kind: Kind, operator: Ordering, bound: Any) -> tuple[Ordering, Any] | None:
+def bound_for(column: Column, kind: OperandKind, operator: Ordering, bound: Any) -> tuple[Ordering, Any] | None:
     """An ordering in the column's type that the same values pass, or `None` if the column is of another kind."""
     if not _is_comparable(column, kind, [bound]):
         return None
@@ -68,7 +69,7 @@ def bound_for(column: Column, kind: Kind, operator: Ordering, bound: Any) -> tup
     return operator, float_bound(operator, bound)
 
 
-def _is_comparable(column: Column, kind: Kind, values: Iterable[Any]) -> bool:
+def _is_comparable(column: Column, kind: OperandKind, values: Iterable[Any]) -> bool:
     held = kind_of(column)
     if (held, kind) == ("text", "instant"):
         raise CannotExpress("compare a column of text with a date. Convert the column, or pass dates='text'")

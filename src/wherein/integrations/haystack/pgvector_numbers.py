@@ -13,7 +13,7 @@ from wherein.compiler.clauses import Clause, ClauseLeaf, among, either, every, o
 from wherein.compiler.conditions import Ordering
 from wherein.compiler.numbers import exact_int, int_bound
 from wherein.integrations.shared.postgres_text import scalar_spellings
-from wherein.tree.hints import Stored
+from wherein.tree.kinds import Kind
 
 _INTEGER = range(-(2**31), 2**31)
 EXACT_IN_REAL = 2**24
@@ -23,7 +23,7 @@ _MOST_PLACES = 30
 _DIGITS_IN_REAL = 6
 
 
-def ordered(field: str, operator: Ordering, bound: float, declared: Stored) -> Clause | None:
+def ordered(field: str, operator: Ordering, bound: float, declared: Kind) -> Clause | None:
     """The clause for `field <operator> bound`, or `None` if no cast is exact enough."""
     whole = int_bound(operator, bound) if declared == "int" else exact_int(bound)
     if whole == 0 or (whole is not None and declared == "int" and abs(whole) < EXACT_IN_REAL):

@@ -10,6 +10,7 @@ from wherein.compiler.refusals import unanswered
 from wherein.compiler.sql.statement import FALSE, TRUE, both
 from wherein.integrations.sqlalchemy.columns import Kind, Place, Scalar, each_test_as
 from wherein.integrations.sqlalchemy.databases import as_array
+from wherein.tree.kinds import OperandKind
 
 _LONGEST = 2**31 - 1
 _ON_OTHER_VALUES = (c.OneOf, c.Ordered, c.TextOrdered, c.StartsWith, c.EndsWith, c.HasText, c.IgnoringCase, c.Near)
@@ -63,7 +64,7 @@ class Array(Kind):
         return f"{place.sql} && {place.statement.bind(as_array(values, self.type_))}" if values else FALSE
 
 
-def _equals(kind: c.Kind, operands: tuple[Any, ...], test: c.Test) -> c.IsNull | c.OneOf:
+def _equals(kind: OperandKind, operands: tuple[Any, ...], test: c.Test) -> c.IsNull | c.OneOf:
     return c.IsNull((), source=test.source) if kind == "null" else c.OneOf((), kind, operands, source=test.source)
 
 

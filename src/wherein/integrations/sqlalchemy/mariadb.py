@@ -7,12 +7,13 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
-from wherein.compiler.conditions import Kind, TextMatch
+from wherein.compiler.conditions import TextMatch
 from wherein.compiler.numbers import EXACT_IN_FLOAT, exact_float, float_bound
 from wherein.compiler.prefixes import after_prefix
 from wherein.compiler.sql.generator import CannotSpellError
 from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, TRUE, Statement, both, either
 from wherein.compiler.sql.values import Comparing, Value
+from wherein.tree.kinds import OperandKind
 
 # The usual collations ignore letter case and accents, and even utf8mb4_bin ignores trailing spaces:
 # https://mariadb.com/kb/en/information-schema-collations-table
@@ -157,7 +158,7 @@ class Text(_MariaDb):
     def some(self, test: Callable[[Value], str]) -> str:
         return FALSE
 
-    def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
+    def compare(self, kind: OperandKind, operator: Comparing, operands: Sequence[Any]) -> str:
         exact = super().compare(kind, operator, operands)
         return both(self.relate(self.sql, "=", operands), exact) if (kind, operator) == ("text", "=") else exact
 

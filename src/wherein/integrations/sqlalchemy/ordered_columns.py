@@ -19,6 +19,7 @@ from wherein.integrations.sqlalchemy.columns import ON_PARTS_OF_TEXT, Place, Sca
 from wherein.integrations.sqlalchemy.databases import MARIADB
 from wherein.integrations.sqlalchemy.readings import FloatReading, decimal_span, float_span
 from wherein.tree.instants import EPOCH, read_instant
+from wherein.tree.kinds import OperandKind
 
 # How SQLAlchemy writes a time on SQLite, and how CURRENT_TIMESTAMP does.
 _USUAL_SPELLINGS = ("????-??-?? ??:??:??." + "[0-9]" * 6, "????-??-?? ??:??:??")
@@ -28,7 +29,7 @@ _USUAL_SPELLINGS = ("????-??-?? ??:??:??." + "[0-9]" * 6, "????-??-?? ??:??:??")
 class _Ordered(Scalar):
     """Numbers or instants. Each operand is moved to values that the column can hold, so that its index applies."""
 
-    KIND: ClassVar[c.Kind] = "number"
+    KIND: ClassVar[OperandKind] = "number"
 
     @abstractmethod
     def span(self, operand: Any) -> tuple[Any, Any]:
@@ -139,7 +140,7 @@ class Decimals(_Fractions):
 
 @attrs.frozen
 class Days(_Ordered):
-    KIND: ClassVar[c.Kind] = "instant"
+    KIND: ClassVar[OperandKind] = "instant"
 
     def span(self, operand: c.Moment) -> tuple[int, int]:
         return -(-operand.microseconds // DAY), operand.microseconds // DAY
@@ -156,7 +157,7 @@ class Days(_Ordered):
 
 @attrs.frozen
 class Times(_Ordered):
-    KIND: ClassVar[c.Kind] = "instant"
+    KIND: ClassVar[OperandKind] = "instant"
     has_zone: bool
     """If not, its times are read as UTC."""
 

@@ -10,14 +10,14 @@ from wherein.layouts.slots.context import ABSENT, Context, Holder, Writer
 from wherein.layouts.slots.far_numbers import as_kept, has_far_float, has_far_number
 from wherein.layouts.slots.json_text import FOR_ASIDE, OwnText, from_json, to_json
 from wherein.layouts.slots.other_layouts import read_any_form
-from wherein.tree.hints import Stored
+from wherein.tree.kinds import Kind
 from wherein.tree.paths import Path
 from wherein.tree.values import plain
 
 _JSON = "wherein__json:"
 """Starts the text that stands for a kept value which the store cannot hold. It is followed by `[name, value]`."""
 _RENAMED = "wherein__extra"
-_KINDS: dict[type, Stored] = {bool: "bool", int: "int", float: "float", str: "str"}
+_KINDS: dict[type, Kind] = {bool: "bool", int: "int", float: "float", str: "str"}
 
 
 class Extras:
@@ -91,7 +91,7 @@ class Extras:
             return False
         return store.holds(self._field(name, kind, many=isinstance(value, list)))
 
-    def _field(self, name: str, kind: Stored, *, many: bool = False) -> StoredField:
+    def _field(self, name: str, kind: Kind, *, many: bool = False) -> StoredField:
         return StoredField(path=(*self._path, name), kind=kind, many=many, filterable=False)
 
     def read(self, holder: Holder, writer: Writer, into: dict[str, Any]) -> None:

@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
-from wherein.compiler.conditions import Kind, Moment, Ordering
+from wherein.compiler.conditions import Moment, Ordering
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64
 from wherein.compiler.sql.generator import identifier
 from wherein.compiler.sql.sort_keys import DAY
 from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, TRUE, either, quoted
 from wherein.compiler.sql.values import Comparing, Value, microseconds_to_compare
+from wherein.tree.kinds import OperandKind
 
 _LISTED_OPERANDS = 20
 # The server reads escapes in a parameter. clickhouse-connect writes them and chdb does not, so such text goes as hex:
@@ -121,7 +122,7 @@ class Json(_ClickHouse):
     def some(self, test: Callable[[Value], str]) -> str:
         return self._some_of(f"JSONExtractArrayRaw({self.sql})", _Reprinted, test)
 
-    def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
+    def contains(self, kind: OperandKind, operands: Sequence[Any]) -> str:
         # In an Array(String), which the index needs, a null element is "".
         if kind != "text" or not self.is_trusted("list") or "" in operands:
             return super().contains(kind, operands)

@@ -16,7 +16,6 @@ from wherein.compiler.conditions import (
     IgnoringCase,
     IsEmpty,
     IsNull,
-    Kind,
     Near,
     Negated,
     OneOf,
@@ -39,6 +38,7 @@ from wherein.stores.lancedb.literals import (
     literals_by_type,
     ordering,
 )
+from wherein.tree.kinds import OperandKind
 from wherein.tree.nodes import Filter
 from wherein.tree.operators import OPPOSITES
 from wherein.tree.paths import Path
@@ -195,7 +195,7 @@ def _some_scalar(whole: SomeScalar, column: str, condition: Condition) -> _Sql:
             raise refusal(STORE, "make this test on each element of a list of scalars", whole, way_out)
 
 
-def _some_beyond(column: str, kind: Kind, operator: Ordering, bound: Any) -> _Sql:
+def _some_beyond(column: str, kind: OperandKind, operator: Ordering, bound: Any) -> _Sql:
     extreme = "array_max" if operator in (">", ">=") else "array_min"
     return _Sql(f"{extreme}({column}) {ordering(kind, operator, bound)}", 1)
 
@@ -204,7 +204,7 @@ def _is_fraction(value: object) -> bool:
     return isinstance(value, float) and not value.is_integer()
 
 
-def _in_utc(column: str, kind: Kind) -> str:
+def _in_utc(column: str, kind: OperandKind) -> str:
     """Against a list, a timestamp is read in the list's own time zone, whatever zone it names. So drop that zone."""
     return f"arrow_cast({column}, 'List(Timestamp(Microsecond, None))')" if kind == "instant" else column
 
@@ -232,7 +232,7 @@ def column_name(path: Path) -> str:
     return ".".join("`" + key.replace("`", "``") + "`" for key in path)
 
 
-def _one_of(column: str, kind: Kind, values: Iterable[Any]) -> _Sql:
+def _one_of(column: str, kind: OperandKind, values: Iterable[Any]) -> _Sql:
     if kind == "null":
         return _Sql(f"{column} IS NULL")
     tests = []
@@ -242,7 +242,7 @@ def _one_of(column: str, kind: Kind, values: Iterable[Any]) -> _Sql:
     return _join("OR", tests)
 
 
-def _contains(column: str, kind: Kind, values: Iterable[Any]) -> _Sql:
+def _contains(column: str, kind: OperandKind, values: Iterable[Any]) -> _Sql:
     tests = []
     # A signed list cannot be searched for an unsigned literal.
     for literals, fitting_types in literals_by_type(kind, values, INT64):

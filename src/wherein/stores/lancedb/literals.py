@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from wherein.compiler.conditions import IgnoringCase, Kind, Ordering
+from wherein.compiler.conditions import IgnoringCase, Ordering
 from wherein.compiler.numbers import INT64, exact_float, exact_int, float_bound, safe_to_round
 from wherein.compiler.times import calendar_bound, calendar_ticks, utc_text
 from wherein.tree.folding import cases_of
+from wherein.tree.kinds import OperandKind
 
 INTEGERS = range(INT64.start, 2**64)
 """What the signed and unsigned integer types hold between them."""
@@ -16,7 +17,7 @@ _DOLLAR_TAGS = re.compile(r"\$(q*)")
 _ANCHORED = {"in": "^(?:{})$", "starts with": "^{}", "ends with": "{}$", "contains text": "{}"}
 
 
-def literals_by_type(kind: Kind, values: Iterable[Any], integers: range) -> list[tuple[list[str], str]]:
+def literals_by_type(kind: OperandKind, values: Iterable[Any], integers: range) -> list[tuple[list[str], str]]:
     """Groups of literals that share a type, each with the test, if any, that the column's type must pass."""
     if kind == "number":
         return _numbers(values, integers)
@@ -24,7 +25,7 @@ def literals_by_type(kind: Kind, values: Iterable[Any], integers: range) -> list
     return [(literals, "")] if literals else []
 
 
-def ordering(kind: Kind, operator: Ordering, bound: Any) -> str:
+def ordering(kind: OperandKind, operator: Ordering, bound: Any) -> str:
     """An operator and a literal that pass the same stored values as `operator` and `bound`, in any column type."""
     if kind == "instant":
         operator, tick = calendar_bound(operator, bound)

@@ -17,8 +17,8 @@ from wherein.stores.meilisearch.spelling import RESERVED, read_number
 from wherein.stores.meilisearch.syntax import BOX, RADIUS, Clause, Group, Syntax, Word, read_syntax
 from wherein.tree.building import any_of
 from wherein.tree.filter import M
-from wherein.tree.hints import Stored
 from wherein.tree.instants import read_instant
+from wherein.tree.kinds import Kind
 from wherein.tree.limits import DEFAULT_LIMITS, Budget, Limits
 from wherein.tree.model_type import ModelType
 from wherein.tree.nodes import EVERYTHING, NOTHING, And, Filter, Or, group
@@ -219,13 +219,13 @@ class _Reader:
         return number
 
 
-def _kind(attribute: Attribute) -> Stored:
+def _kind(attribute: Attribute) -> Kind:
     """The declared kind of the value, or of each element."""
     field = attribute.field
     return "str" if (field.element or field).stored_kind == "str" else field.hint().kind
 
 
-def _value(word: Word, kind: Stored) -> Scalar:
+def _value(word: Word, kind: Kind) -> Scalar:
     """The value that `word` stands for. Meilisearch itself tries each word both as a number and as text."""
     is_bare = kind == "unknown" and word.form == "bare"
     if (is_bare or kind == "bool") and word.text.lower() in _BOOLS:
@@ -239,7 +239,7 @@ def _text(given: object) -> Any:
     return given.text if isinstance(given, Word) else given
 
 
-def _orderings(signs: Sequence[str], given: list[Any], kind: Stored) -> Iterator[Sequence[tuple[Operator, Any]]]:
+def _orderings(signs: Sequence[str], given: list[Any], kind: Kind) -> Iterator[Sequence[tuple[Operator, Any]]]:
     """The readings of an ordering or a range. A bound such as 08 has two: a number, and text."""
     texts = list(map(_text, given))
     on_text = [(BY_METHOD["as_text", sign].name, text) for sign, text in zip(signs, texts, strict=True)]

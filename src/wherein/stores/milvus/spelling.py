@@ -7,9 +7,10 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from wherein.compiler.conditions import Kind, Test
+from wherein.compiler.conditions import Test
 from wherein.compiler.numbers import INT64, exact_float, exact_int
 from wherein.compiler.refusals import refusal
+from wherein.tree.kinds import OperandKind
 
 STORE = "Milvus"
 
@@ -41,7 +42,7 @@ def is_bare(field: str) -> bool:
     return not field.endswith("]")
 
 
-def literals_by_type(test: Test, kind: Kind, values: Iterable[Any]) -> dict[type, list[str]]:
+def literals_by_type(test: Test, kind: OperandKind, values: Iterable[Any]) -> dict[type, list[str]]:
     """The literals for `values`, without the numbers that no stored number can equal."""
     if kind == "null":
         raise refusal(STORE, "find null in a list", test, "Store lists without nulls.")

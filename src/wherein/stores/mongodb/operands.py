@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
-from wherein.compiler.conditions import EndsWith, HasText, IgnoringCase, Kind, Ordered, StartsWith, TextOrdered
+from wherein.compiler.conditions import EndsWith, HasText, IgnoringCase, Ordered, StartsWith, TextOrdered
 from wherein.compiler.numbers import INT64, exact_float, float_bound
 from wherein.compiler.refusals import USE_A_LAYOUT, refusal, require_within
 from wherein.compiler.times import MILLISECOND, calendar_bound, calendar_ticks, utc_datetime
 from wherein.tree.folding import cases_of
+from wherein.tree.kinds import OperandKind
 
 TextTest: TypeAlias = StartsWith | EndsWith | HasText | IgnoringCase
 
@@ -24,7 +25,7 @@ _END = r"(?![\s\S])"
 _FORMS = {"starts with": "^{}", "ends with": "{}" + _END, "contains text": "{}", "in": "^(?:{})" + _END}
 
 
-def held(kind: Kind, values: Iterable[Any]) -> list[Any]:
+def held(kind: OperandKind, values: Iterable[Any]) -> list[Any]:
     """`values` as BSON has them, without those that no stored value can equal."""
     if kind == "number":
         numbers = (value if type(value) is float or value in INT64 else exact_float(value) for value in values)

@@ -16,7 +16,6 @@ from wherein.compiler.conditions import (
     IgnoringCase,
     IsEmpty,
     IsNull,
-    Kind,
     Moment,
     Near,
     Negated,
@@ -33,6 +32,7 @@ from wherein.compiler.geometry import box_around
 from wherein.compiler.numbers import EXACT_IN_FLOAT, INT64, exact_float, float_bound
 from wherein.compiler.refusals import USE_A_LAYOUT, refusal, unanswered
 from wherein.tree.folding import cases_of
+from wherein.tree.kinds import OperandKind
 from wherein.tree.places import EARTH_RADIUS_KM
 
 STORE = "Neo4j"
@@ -137,7 +137,7 @@ class Writer:
     def _among(self, stored: str, values: Sequence[object]) -> str:
         return f"{stored} = {self._bind(values[0])}" if len(values) == 1 else f"{stored} IN {self._bind(list(values))}"
 
-    def _one_of(self, stored: str, kind: Kind, values: Sequence[Any], test: Test) -> str:
+    def _one_of(self, stored: str, kind: OperandKind, values: Sequence[Any], test: Test) -> str:
         match kind:
             case "null":
                 return "false"  # A stored list cannot hold null.
@@ -265,7 +265,7 @@ def _escaped(characters: str) -> str:
     return "".join(c if c.isascii() and c.isalnum() else rf"\x{{{ord(c):x}}}" for c in characters)
 
 
-def _is_plain(kind: Kind, value: Any) -> bool:
+def _is_plain(kind: OperandKind, value: Any) -> bool:
     """Whether Cypher's own equality is exact for this operand."""
     return 0 < abs(value) < EXACT_IN_FLOAT if kind == "number" else kind in ("text", "bool")
 

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar
 
-from wherein.compiler.conditions import Kind, Moment, Ordering
+from wherein.compiler.conditions import Moment, Ordering
 from wherein.compiler.sql.sort_keys import DAY, SECOND
 from wherein.compiler.sql.statement import both
 from wherein.compiler.sql.values import Comparing, Value, microseconds_to_compare
 from wherein.stores.postgres.dialect import PostgresValue, has_type, storable
 from wherein.stores.postgres.jsonb import Jsonb
+from wherein.tree.kinds import OperandKind
 
 
 class Column(PostgresValue):
@@ -43,14 +44,14 @@ class Column(PostgresValue):
         alias = self.statement.alias()
         return f"EXISTS (SELECT FROM unnest({self.sql}) AS {alias}(value) WHERE {test(self.at(f'{alias}.value'))})"
 
-    def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
+    def compare(self, kind: OperandKind, operator: Comparing, operands: Sequence[Any]) -> str:
         test = super().compare(kind, operator, operands)
         if kind != "text":
             return test
         # The first comparison can use the column's index. This one is exact in a collation that ignores case.
         return both(test, self.relate(f'{self.sql}::text COLLATE "C"', operator, storable(operands)))
 
-    def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
+    def contains(self, kind: OperandKind, operands: Sequence[Any]) -> str:
         if kind != "text":
             return super().contains(kind, operands)
         texts = self.array(storable(operands))

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar
 
-from wherein.compiler.conditions import Kind, Ordering, TextMatch
+from wherein.compiler.conditions import Ordering, TextMatch
 from wherein.compiler.sql.statement import FALSE, both
 from wherein.compiler.sql.values import Comparing, Value
+from wherein.tree.kinds import OperandKind
 
 
 class PostgresValue(Value):
@@ -40,7 +41,7 @@ class PostgresValue(Value):
     def among(self, sql: str, operands: Sequence[Any]) -> str:
         return f"{sql} = ANY({self.array(operands)})" if operands else FALSE
 
-    def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
+    def compare(self, kind: OperandKind, operator: Comparing, operands: Sequence[Any]) -> str:
         return super().compare(kind, operator, storable(operands))
 
     def orders_text(self, operator: Ordering, bound: str) -> str:

@@ -7,12 +7,13 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar
 
-from wherein.compiler.conditions import Condition, Kind, Ordering, TextMatch
+from wherein.compiler.conditions import Condition, Ordering, TextMatch
 from wherein.compiler.sql.statement import FALSE, PLAIN_KEY, TRUE, Statement, both, either
 from wherein.compiler.sql.values import Comparing, ElementKind, Value
 from wherein.stores.postgres.dialect import PostgresValue, has_type, storable
 from wherein.stores.postgres.jsonpath import passing_elements
 from wherein.tree.hints import Int64Hint
+from wherein.tree.kinds import OperandKind
 from wherein.tree.paths import Path
 
 # Equality is written as containment, which a GIN index answers. On a scan, containment tries every operand on every
@@ -165,7 +166,7 @@ class Jsonb(PostgresValue):
         """Whether this trusted text fits a B-tree. The planner uses a partial index only if a query repeats this."""
         return f"octet_length{self._text} <= {_SHORT_BYTES}"
 
-    def compare(self, kind: Kind, operator: Comparing, operands: Sequence[Any]) -> str:
+    def compare(self, kind: OperandKind, operator: Comparing, operands: Sequence[Any]) -> str:
         if kind == "text" and self.is_trusted(kind) and _are_many_and_short(operands):
             return both(super().compare(kind, operator, operands), self.is_short())
         if operator != "=" or kind in ("null", "instant") or self.is_trusted(kind):
@@ -179,7 +180,7 @@ class Jsonb(PostgresValue):
             hashed = both(f"{self.sql} = ANY({self.array(texts)}::jsonb[])", f"{self.sql} IS NOT NULL")
         return both(hashed, self._holds(texts)) if self._keys and len(texts) <= _MOST_CONTAINED else hashed
 
-    def contains(self, kind: Kind, operands: Sequence[Any]) -> str:
+    def contains(self, kind: OperandKind, operands: Sequence[Any]) -> str:
         if kind == "instant":
             return super().contains(kind, operands)
         if not self.is_trusted("list"):
@@ -189,7 +190,7 @@ class Jsonb(PostgresValue):
             return f"{self.sql} ? {self.bind(texts[0])}" if len(texts) == 1 else f"{self.sql} ?| {self.array(texts)}"
         return self.at(self.sql)._contains_one_of([f"[{text}]" for text in _all_spellings(operands)])
 
-    def equals_list(self, elements: Sequence[tuple[Kind, Any]]) -> str:
+    def equals_list(self, elements: Sequence[tuple[OperandKind, Any]]) -> str:
         operands = [operand for _, operand in elements]
         if storable(operands) != operands or any(k == "instant" or len(_spellings(v)) > 1 for k, v in elements):
             return super().equals_list(elements)

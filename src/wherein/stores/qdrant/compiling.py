@@ -14,7 +14,6 @@ from wherein.compiler.conditions import (
     InBox,
     IsEmpty,
     IsNull,
-    Kind,
     Moment,
     Near,
     Negated,
@@ -34,6 +33,7 @@ from wherein.stores.qdrant import geo
 from wherein.stores.qdrant.keys import write_key
 from wherein.stores.qdrant.logic import Json, as_filter, conjunction, disjunction, levels, negation, nothing
 from wherein.stores.qdrant.numbers import BOUND_NAMES, Numbers, closed_ranges, matching
+from wherein.tree.kinds import OperandKind
 from wherein.tree.nodes import Filter, as_node
 
 STORE = "Qdrant"
@@ -126,7 +126,7 @@ class _Writer:
         Two bounds of one side stay apart: given both `gt` and `gte`, a payload index reads only one.
         """
         written: list[Json] = []
-        half_open: dict[tuple[str, Kind, bool], Json] = {}
+        half_open: dict[tuple[str, OperandKind, bool], Json] = {}
         for member in members:
             condition = self.condition(member, nested)
             if type(member) is Ordered and "range" in condition:
@@ -147,7 +147,7 @@ class _Writer:
             return {"key": key, "range": {BOUND_NAMES[operator]: utc_text(bound)}}
         raise refusal(STORE, "order text", test, "Leave out dates='text': Qdrant orders dates as instants.")
 
-    def _one_of(self, key: str, kind: Kind, values: tuple[Any, ...], test: Test) -> Json:
+    def _one_of(self, key: str, kind: OperandKind, values: tuple[Any, ...], test: Test) -> Json:
         """A test on a key looks at a list's elements, so equality and `contains` share their forms."""
         match kind:
             case "text":

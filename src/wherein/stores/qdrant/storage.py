@@ -9,11 +9,11 @@ from wherein.compiler.storage import Fields, Store, StoredField, own_keys_for
 from wherein.stores.qdrant import strict_mode
 from wherein.stores.qdrant.compiling import STORE, compile
 from wherein.stores.qdrant.keys import can_name, write_name
-from wherein.tree.hints import Stored
+from wherein.tree.kinds import Kind
 from wherein.tree.nodes import Filter
 
 # Plain names where they will do, since the client takes no dict of parameters over gRPC.
-_SCHEMAS: dict[Stored, str] = {"bool": "bool", "int": "integer", "float": "float", "str": "keyword"}
+_SCHEMAS: dict[Kind, str] = {"bool": "bool", "int": "integer", "float": "float", "str": "keyword"}
 
 
 def _compile(f: Filter, fields: Fields) -> dict[str, Any]:

@@ -86,5 +86,4 @@ def _mapping(field: StoredField) -> dict[str, Any]:
             return {"type": "keyword", "ignore_above": LONGEST_KEYWORD}
         case "object":
             return {"type": "nested" if field.many else "object"}
-        case "unknown":
-            return {"type": "object", "enabled": False}
+    return {"type": "object", "enabled": False}

@@ -31,8 +31,7 @@ def type_of(field: StoredField) -> tuple[str, ...] | None:
         case "str":
             # A tag ends at NUL, so the user's own text is found by its digest.
             return _TAG if field.holds_digests else None
-        case "instant" | "object" | "unknown":
-            return None
+    return None
 
 
 def _can_spell(key: str) -> bool:

@@ -20,7 +20,6 @@ from wherein.compiler.conditions import (
     HasText,
     IsEmpty,
     IsNull,
-    Kind,
     Near,
     OneOf,
     Ordered,
@@ -50,6 +49,7 @@ from wherein.stores.weaviate.where import (
     ordered,
     whole,
 )
+from wherein.tree.kinds import OperandKind
 from wherein.tree.nodes import Filter
 
 # entities/schema/validation.go. A capital first letter is stored as a small one.
@@ -167,7 +167,7 @@ class Property:
         at_most = True if most is None else ordered(length, "<=", "Int", most)
         return group("And", [ordered(length, ">=", "Int", least), at_most])
 
-    def _operands(self, test: Test, kind: Kind, values: Iterable[Any]) -> tuple[ValueType, list[Any]]:
+    def _operands(self, test: Test, kind: OperandKind, values: Iterable[Any]) -> tuple[ValueType, list[Any]]:
         """The operands and their type, without those that no stored value can equal."""
         match kind:
             case "bool":
