@@ -3,6 +3,7 @@
 import pickle
 from dataclasses import dataclass, field, make_dataclass, replace
 from datetime import UTC, datetime
+from itertools import permutations
 from typing import Literal
 from uuid import UUID
 
@@ -178,6 +179,32 @@ def test_shortened_keys_are_a_stored_format_that_the_stamp_covers():
     assert pickle.loads(pickle.dumps(layout)).encode(doc) == layout.encode(doc)
     with pytest.raises(FieldError, match="36 bytes in a key"):
         hosted(Wordy, format=1)
+
+
+@dataclass
+class Subscriber:
+    preferred_notification_channel_names: list[str]
+    preferred_notification_channel_rules: dict
+    preferred_notification_gateway_id: int
+    has_confirmed_their_email_address: bool | None
+    preferred_greeting_in_a_newsletter: str | None = "Hello"
+
+
+@pytest.mark.parametrize("doc", [Subscriber([], {"a": [1]}, 2**70, None, None), Subscriber(["sms"], {}, 1, False, "")])
+@pytest.mark.parametrize("only", [None, ["preferred_notification_gateway_id"]])
+def test_documents_with_shortened_keys_migrate_to_the_cloud_and_from_it(doc, only):
+    layouts = [layout_for(Subscriber, "chroma", hosted=is_hosted, only=only) for is_hosted in (True, False)]
+    for old, new in permutations([*layouts, layout_for(Subscriber, "chroma", hosted=True, only=[])], 2):
+        assert new.decode(old.encode(doc)) == dump(doc)
+
+
+def test_a_migration_to_a_narrower_only_frees_the_old_keys(engines):
+    doc = Wordy(NOW, None, [Review(2)])
+    old, new = layout_for(Wordy, "chroma"), hosted(Wordy, only=[])
+    collection = chroma.create(engines.start("chroma"), [old.encode(doc)])
+    [stored] = chroma.fetch(collection)
+    collection.update(["0"], metadatas=[dict.fromkeys(stored) | new.encode(new.decode(stored))])
+    assert chroma.fetch(collection) == [new.encode(doc)]
 
 
 def test_a_long_name_is_refused_only_if_filters_use_it():

@@ -4,6 +4,7 @@ The engines run the same story on written-out models, in `check_layout`.
 """
 
 import json
+from itertools import permutations
 from random import Random
 from typing import TypedDict
 
@@ -13,7 +14,7 @@ from tests.layouts import random_models
 from tests.layouts.random_models import Spec
 from tests.layouts.test_laws import nested
 from wherein import FieldError, UnsupportedError, dump, layout_for, predicate
-from wherein.stores import NAMES
+from wherein.stores.names import NAMES, store_of
 
 SEEDS_FOR_EACH_STORE = 3
 
@@ -81,6 +82,29 @@ def check_versions(store, seed):
 @pytest.mark.parametrize("store", NAMES)
 def test_each_filter_selects_the_documents_whose_loaded_instance_passes(store):
     assert sum(check_versions(store, seed) for seed in range(SEEDS_FOR_EACH_STORE)) > 300
+
+
+def check_a_change_of_only(store, seed):
+    random = Random(f"{store} {seed}")
+    spec = Spec("object", random_models.fields(random, 2, 6))
+    model, names = random_models.annotation(spec), list(spec.inner)
+    names += [f"{name}.{inner}" for name, of in spec.inner.items() if of.kind == "object" for inner in of.inner]
+    extra = random.choice(["refuse", "keep"])
+    layouts = [layout_for(model, store, only=only, extra=extra) for only in (None, [], random.sample(names, 3))]
+    for document in [random_models.value(random, spec) for _ in range(8)]:
+        for old, new in permutations(layouts, 2):
+            stored = as_returned(store, old.encode(document))
+            encoded = new.encode(new.decode(stored))
+            # Keys that an upsert leaves behind would be kept as undeclared ones, so there they are deleted.
+            migrated = as_returned(store, encoded if extra == "keep" else overwritten(store, stored, encoded))
+            assert new.decode(stored) == new.decode(migrated) == old.decode(stored), stored
+
+
+@pytest.mark.parametrize("store", NAMES)
+def test_a_migration_to_another_only_changes_no_value(store):
+    # Only a store of flat keys moves values.
+    for seed in range(8 if store_of(store).flat_key else 1):
+        check_a_change_of_only(store, seed)
 
 
 @pytest.mark.parametrize("store", NAMES)

@@ -7,21 +7,36 @@ from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from typing import Any
 
+from wherein.compiler.storage import Store
 from wherein.errors import FieldError, MisuseError, quote
 from wherein.layouts.completion import Complete, Completions
 from wherein.layouts.documents import DocumentSlots
+from wherein.layouts.other_options import OtherOptions
 from wherein.layouts.slots.context import Writer
 
 
 class Decoder:
-    def __init__(self, slots: DocumentSlots, stamps: Collection[str], in_format_1: Callable[[], DocumentSlots]) -> None:
-        """`stamps` are those of documents that need no migration. `in_format_1` makes the same model's older slots."""
-        self._slots, self._stamps, self._in_format_1 = slots, tuple(stamps), in_format_1
+    def __init__(
+        self,
+        slots: DocumentSlots,
+        stamps: Collection[str],
+        in_format_1: Callable[[], DocumentSlots],
+        variant: Callable[..., Store],
+    ) -> None:
+        """`stamps` are those of documents that need no migration.
+
+        `in_format_1()` makes the same model's older slots, and `variant(hosted=…)` the store with that option.
+        """
+        self._slots, self._stamps, self._in_format_1, self._variant = slots, tuple(stamps), in_format_1, variant
         self._format = slots.options.format
 
     @cached_property
     def _format_1(self) -> DocumentSlots:
         return self._slots if self._format == 1 else self._in_format_1()
+
+    @cached_property
+    def _other_options(self) -> OtherOptions:
+        return OtherOptions(self._slots, self._variant)
 
     @cached_property
     def _complete(self) -> Complete:
@@ -41,9 +56,11 @@ class Decoder:
         stamp = self._slots.stamp_in(values)
         if stamp is None:
             return self._complete(self._format_1.read(values, Writer.NO_LAYOUT))
-        if self._format == 2 and (stamp in self._stamps or str(stamp).startswith("v2x")):
-            writer = Writer.THIS_LAYOUT if stamp in self._stamps else Writer.OTHER_LAYOUT
-            return self._complete(self._slots.read(values, writer))
+        if self._format == 2 and stamp in self._stamps:
+            return self._complete(self._slots.read(values, Writer.THIS_LAYOUT))
+        if self._format == 2 and str(stamp).startswith("v2x"):
+            moved = self._other_options.moved(values) if self._slots.store.flat_key else values
+            return self._complete(self._slots.read(moved, Writer.OTHER_LAYOUT))
         if not str(stamp).startswith("v1x"):
             way_out = "Read it through layout_for" if str(stamp).startswith("v2x") else "Upgrade to read it"
             raise FieldError(f"This document has the stamp {quote(stamp)}, of a later release's format. {way_out}.")

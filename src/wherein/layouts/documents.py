@@ -60,11 +60,14 @@ class DocumentSlots:
         if self.fields.extras.text is not None:
             yield self.fields.extras.text.field
 
+    def _own_keys_first(self) -> list[StoredField]:
+        return sorted(self.all_keys(), key=lambda field: field.tag is not None)
+
     @cached_property
     def stored_fields(self) -> Fields:
         """Every key that the store holds, as it names them. The model's own come first."""
         stored: dict[Path, StoredField] = {}
-        for field in sorted(self.all_keys(), key=lambda field: field.tag is not None):
+        for field in self._own_keys_first():
             path = self.context.stored_path(field.path)
             if path in stored:
                 raise FieldError(
@@ -76,8 +79,7 @@ class DocumentSlots:
 
     @cached_property
     def manifest(self) -> dict[str, Any]:
-        stamp = format_1_stamp(self.context) if self.options.format == 1 else None
-        return manifest_of(self.type, self.all_keys(), self.context, stamp)
+        return manifest_of(self.type, self.all_keys(), self.context, self.stamp if self.options.format == 1 else None)
 
     @cached_property
     def stamp(self) -> str:
@@ -89,7 +91,7 @@ class DocumentSlots:
         slots = {path: slot for path in map(self.type.joined, named or ()) if (slot := self.fields.find(path))}
         paths = None if named is None else [slot.field.path for slot in slots.values()]
         chosen = []
-        for field in sorted(self.all_keys(), key=lambda field: field.tag is not None):
+        for field in self._own_keys_first():
             origin = field.origin
             is_named = paths is None or any(self._tests_reach(path, origin) for path in paths)
             is_tested = field.filterable and not field.superseded and field.tag != "rare"

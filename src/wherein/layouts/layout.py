@@ -130,12 +130,12 @@ class Layout(Generic[Document]):
         self._checks = Checks(self._type, self._slots.context)
 
     def _slots_for(self, options: Options) -> DocumentSlots:
-        store = self._base_store
-        if store.variant is not None:
-            offered = self._store_options | {"format": options.format, "hosted": self._hosted}
-            offered["foreign_keys"] = options.foreign_keys
-            store = store.variant(**taken_by(store.variant, offered))
-        return DocumentSlots(self._type, store, options)
+        return DocumentSlots(self._type, self._variant(options, hosted=self._hosted), options)
+
+    def _variant(self, options: Options, *, hosted: bool) -> Store:
+        variant = self._base_store.variant
+        offered = {"format": options.format, "hosted": hosted, "foreign_keys": options.foreign_keys}
+        return self._base_store if variant is None else variant(**taken_by(variant, self._store_options | offered))
 
     def _checked_slots(self, options: Options) -> DocumentSlots:
         for path in options.only or ():
@@ -216,7 +216,8 @@ class Layout(Generic[Document]):
     @cached_property
     def _decoder(self) -> Decoder:
         in_format_1 = attrs.evolve(self._options, format=1, only_reads=True)
-        return Decoder(self._slots, self._stamps, partial(self._slots_for, in_format_1))
+        variant = partial(self._variant, self._options)
+        return Decoder(self._slots, self._stamps, partial(self._slots_for, in_format_1), variant)
 
     @cached_property
     def _load(self) -> Any:

@@ -141,7 +141,7 @@ class Slot:
 
     def _read_blank(self, value: Any, holder: Holder, writer: Writer) -> Any:
         """`read`, where the key is missing, or holds null or what may stand for it."""
-        null_as, is_set = self.store.null_as, self.marker and self.marker.read(holder)
+        null_as, is_set = self.store.null_as, self.marker and self.marker.read(holder, writer)
         has_marker = self.marker is not None and self.marker.slot.key in holder
         if is_set is False:
             return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple, Protocol
 
 from wherein.compiler.storage import Store, StoredField
-from wherein.layouts.slots.context import Context, Holder
+from wherein.layouts.slots.context import Context, Holder, Writer
 from wherein.layouts.slots.declaration import Declaration
 from wherein.schema.function_source import Source
 from wherein.tree.nodes import Filter
@@ -43,9 +43,12 @@ class Marker(NamedTuple):
         if self.tells_rare:
             holder[self.slot.key] = _RARE
 
-    def read(self, holder: Holder) -> bool | None:
+    def read(self, holder: Holder, writer: Writer) -> bool | None:
         """True for a value, false for null, and `None` if the marker is itself missing or null."""
         mark = holder.get(self.slot.key)
+        if mark is False and writer is not Writer.THIS_LAYOUT:
+            # Where this layout's marker is a number, that of a layout with a narrower `only=` is a bool.
+            return False
         return None if mark is None or is_stand_in(mark, self.slot.field, self.slot.store) else bool(mark)
 
     def is_null(self, negated: bool) -> Filter:

@@ -141,13 +141,13 @@ class FlattenedSlot(ObjectSlot):
         self.fields.clear(holder)
 
     def read(self, holder: Holder, writer: Writer) -> Any:
-        is_set = self.marker and self.marker.read(holder)
+        is_set = self.marker and self.marker.read(holder, writer)
         if is_set is False:
             return None
         if writer is not Writer.THIS_LAYOUT:
             has_keys = any(not is_blank(holder.get(slot.key)) for slot in all_beside(self.fields.beside()))
             whole = read_any_form(self.key, holder, self.context, writer)
-            if not is_blank(whole) and not has_keys:
+            if not has_keys and (not is_blank(whole) or holder.get(f"{self.key}__json")):
                 return whole
             if not is_blank(whole) and writer is Writer.NO_LAYOUT:
                 raise FieldError(
