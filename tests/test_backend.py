@@ -117,7 +117,7 @@ def new_test(monkeypatch):
     monkeypatch.setitem(TABLE, row.name, row)
     monkeypatch.setitem(OPERANDS, row.name, row.operand.check)
     sounds_like = type("SoundsLike", (conditions.Test,), {})
-    monkeypatch.setattr(lowering._Lowering, "_comparison", lambda _self, _positive, f: sounds_like(f.path, source=f))
+    monkeypatch.setattr(lowering._Lowering, "_test", lambda _self, _positive, _not, f: sounds_like(f.path, source=f))
     return Comparison(("title",), row.name, "a")
 
 

@@ -127,7 +127,13 @@ def _moment(text: str) -> Moment | None:
     return None if instant is None else Moment(text, instant)
 
 
-_MOMENTS = Memo(_moment)
+def _is_ordinary(path: Path) -> bool:
+    """Whether a name at the top of a document needs none of the checks in `_check_name`."""
+    letters = "".join(path)
+    return 0 < len(letters) <= SHORT_NAME and letters.isascii() and "" not in path
+
+
+_MOMENTS, _IS_ORDINARY = Memo(_moment), Memo(_is_ordinary)
 
 
 def _is_null(f: Comparison) -> Condition:
@@ -151,12 +157,6 @@ class _Lowering:
     def condition(self, f: Filter) -> Condition:
         return push_down(f, False, self._test, join, None if self._push else self._negated)
 
-    def _test(self, leaf: FilterLeaf, negated: bool, written: Any) -> Condition:
-        if "" in leaf.path and not self._empty_keys:
-            raise refusal(self._store, "name an empty key", leaf, "Use layout_for, with the mapping in the model.")
-        test = self._comparison(leaf, written) if isinstance(leaf, Comparison) else self._any(leaf)
-        return self._negated(test) if negated else test
-
     def _negated(self, condition: Condition) -> Condition:
         if isinstance(condition, Test):
             return Negated(condition)
@@ -167,7 +167,6 @@ class _Lowering:
         return Negated(condition)
 
     def _any(self, f: AnyElement) -> Condition:
-        self._require_unicode("".join(f.path), f)
         parent_list, names = self._parent_list + f.path, self._name_budget()
         inner = attrs.evolve(self, in_scalars=f.of_scalars, parent_list=parent_list, names=names).condition(f.condition)
         options = inner.members if type(inner) is Either else [inner]
@@ -177,17 +176,16 @@ class _Lowering:
         others = [option for option in options if type(option) is not OneOf]
         return join(Either, [*found, SomeScalar(f.path, join(Either, others), source=f)] if others else found)
 
-    def _comparison(self, positive: Comparison, f: Comparison) -> Condition:
+    def _test(self, positive: FilterLeaf, negated: bool, f: Any) -> Condition:
         """`f` is the test as it was written, which errors show."""
-        path = f.path
+        if negated:
+            return self._negated(self._test(positive, False, f))
+        path = positive.path
+        if self._parent_list or not _IS_ORDINARY[path]:
+            self._check_name(positive, f)
+        if not isinstance(positive, Comparison):
+            return self._any(positive)
         value: Any = positive.value
-        if not path and not self._in_scalars:
-            require_fields(f)
-        letters = "".join(path)
-        if len(letters) > SHORT_NAME or self._parent_list:
-            self._name_budget().spend(self._parent_list + path, len(value) if type(value) is tuple else 1)
-        if not letters.isascii():
-            self._require_unicode(letters, f)
         match positive.operator:
             case "==" | "!=":
                 if type(value) is tuple:
@@ -224,6 +222,17 @@ class _Lowering:
             case "in box":
                 return InBox(path, *value, source=f) if self._boxes else self.condition(box_as_ranges(f))
         assert_never(positive.operator)
+
+    def _check_name(self, test: FilterLeaf, written: FilterLeaf) -> None:
+        """Refuse a name that is missing, has an empty key, is too long to repeat, or cannot be sent."""
+        if "" in test.path and not self._empty_keys:
+            raise refusal(self._store, "name an empty key", test, "Use layout_for, with the mapping in the model.")
+        if isinstance(test, Comparison):
+            if not test.path and not self._in_scalars:
+                require_fields(test)
+            uses = len(test.value) if type(test.value) is tuple else 1
+            self._name_budget().spend(self._parent_list + test.path, uses)
+        self._require_unicode("".join(test.path), written)
 
     def _name_budget(self) -> NameBudget:
         self._names = self._names or NameBudget()

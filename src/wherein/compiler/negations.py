@@ -8,7 +8,6 @@ from wherein.tree.operators import NEGATIVES, POSITIVES
 
 FilterLeaf: TypeAlias = Comparison | AnyElement
 Result = TypeVar("Result")
-_GROUPS = (And, Or)
 
 
 def push_down(
@@ -23,7 +22,7 @@ def push_down(
     `a != 1` comes as `a == 1`, negated. `a in [1, None]` comes as `a in [1]` or `a == None`. It does not enter `any`.
     With `negate_group`, a NOT over a group stays there.
     """
-    if isinstance(f, Comparison):
+    if type(f) is Comparison:
         operator, values, leaf = f.operator, f.value, f
         if operator in POSITIVES:
             operator, negated = POSITIVES[operator], not negated
@@ -36,14 +35,14 @@ def push_down(
         if negated and negate_group:
             return negate_group(join(Or, [test(part, False, f) for part in parts]))
         return join(And if negated else Or, [test(part, negated, f) for part in parts])
-    if isinstance(f, _GROUPS):
+    if type(f) is And or type(f) is Or:
         pushed = negated and not negate_group
         members = []
         for member in f.conditions:  # A comprehension would slow every call here.
             members.append(push_down(member, pushed, test, join, negate_group))  # noqa: PERF401
-        joined = join(And if isinstance(f, And) != pushed else Or, members)
+        joined = join(And if (type(f) is And) != pushed else Or, members)
         return negate_group(joined) if negated and negate_group else joined
-    if isinstance(f, Not):
+    if type(f) is Not:
         return push_down(f.condition, not negated, test, join, negate_group)
     assert isinstance(f, AnyElement)
     return test(f, negated, f)

@@ -97,31 +97,62 @@ class DictReader:
         return self._filter(d, depth, holder, top)
 
     def _filter(self, d: Any, depth: int, holder: Type | None, top: bool) -> Filter:
+        """A comparison, unless `d` is a group."""
+        if type(d) is not dict and not isinstance(d, Mapping):
+            raise MisplacedError(_not_a_dict(d))
+        if len(d) != 3 or "field" not in d or "operator" not in d or "value" not in d:
+            return self._group(d, depth, holder, top)
+        name, operator, value = d["field"], d["operator"], d["value"]
+        if type(operator) is not str or operator not in IN_SPEC:
+            operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, top))
+        place: tuple[str, ...] = ()
         try:
-            if type(d) is not dict and not isinstance(d, Mapping):
-                raise _not_a_dict(d)
-            if "conditions" in d and "field" not in d:
-                return self._group(d, depth, holder, top)
-            return self._comparison(d, depth, holder, top)
+            self._budget.spend_node(depth)
+            place = ("field",)
+            if not isinstance(name, str):
+                raise ParseError(f"A field is named by a string such as 'meta.age', not by {quote(name)}.")
+            if top:
+                path = read_path(name, self._budget, holder, self._top_path)
+            elif name or operator == "any":
+                path = read_path(name, self._budget, holder)
+            else:
+                path, self._saw_element = (), True
+            field = None if holder is None else read_field(path, holder)
+            place = ("value",)
+            if self._strict and operator in ("in", "not in") and not (isinstance(value, list) or is_parameter(value)):
+                raise ParseError(f"'{operator}' needs a list, not {quote(value)}.")._about(path)
+            if operator == "any":
+                return self._any(path, value, depth + 1, holder)
+            if self._context.resolves or type(value) is dict:
+                value = self._context.resolved(value, path, field, operator)
+            if operator not in TABLE:
+                return self._borrowed(path, cast("Borrowed", operator), value, holder)
+            if holder is None:
+                return read_condition(path, operator, value, self._context, None)
+            return self._test(path, holder, operator, value)
         except FilterError as error:
-            raise MisplacedError(error) from None
+            raise MisplacedError(error, *place) from None
 
     def _group(self, d: Mapping[Any, Any], depth: int, holder: Type | None, top: bool) -> Filter:
+        if "conditions" not in d or "field" in d:
+            raise self._neither(d)
         operator, conditions = d.get("operator"), d["conditions"]
         if len(d) != 2 or type(operator) is not str or operator not in _LOGIC or type(conditions) is not list:
             operator = self._unusual_group(d)
-        self._budget.spend_node(depth)
-        if len(conditions) == 2 and operator != "NOT" and _is_constant(conditions):
-            return NOTHING if operator == "AND" else EVERYTHING
         members: list[Filter] = []
         try:
+            self._budget.spend_node(depth)
+            if len(conditions) == 2 and operator != "NOT" and _is_constant(conditions):
+                return NOTHING if operator == "AND" else EVERYTHING
             for condition in conditions:
-                members.append(self._filter(condition, depth + 1, holder, top))  # noqa: PERF401 - Its length is the place.
+                members.append(self._filter(condition, depth + 1, holder, top))  # noqa: PERF401 - It counts the place.
+            if operator == "NOT":
+                return ~members[0] if len(members) == 1 else self.not_of_several(members)
+            return group(And if operator == "AND" else Or, members)
         except MisplacedError as error:
             raise error.under("conditions", len(members)) from None
-        if operator == "NOT":
-            return ~members[0] if len(members) == 1 else self.not_of_several(members)
-        return group(And if operator == "AND" else Or, members)
+        except FilterError as error:
+            raise MisplacedError(error) from None
 
     def _unusual_group(self, d: Mapping[Any, Any]) -> str:
         """The operator of a group that departs from the spec's exact form. Raises if the group is invalid."""
@@ -136,42 +167,13 @@ class DictReader:
             raise MisplacedError(problem, "conditions")
         return operator
 
-    def _comparison(self, d: Mapping[Any, Any], depth: int, holder: Type | None, top: bool) -> Filter:
-        if len(d) != 3 or "field" not in d or "operator" not in d or "value" not in d:
-            if _is_meant_as_group(d):
-                raise _wrong_keys(d, _GROUP_KEYS)
-            if len(d) == 2 and "field" in d and "operator" in d:
-                self._respelled(d["operator"], COMPARISON_NAMES)  # With "is null", the operator is the fault.
-            raise _wrong_keys(d, _COMPARISON_KEYS)
-        name, operator, value = d["field"], d["operator"], d["value"]
-        if type(operator) is not str or operator not in IN_SPEC:
-            operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, top))
-        self._budget.spend_node(depth)
-        key = "field"
-        try:
-            if not isinstance(name, str):
-                raise ParseError(f"A field is named by a string such as 'meta.age', not by {quote(name)}.")
-            if top:
-                path = read_path(name, self._budget, holder, self._top_path)
-            elif name or operator == "any":
-                path = read_path(name, self._budget, holder)
-            else:
-                path, self._saw_element = (), True
-            field = None if holder is None else read_field(path, holder)
-            key = "value"
-            if self._strict and operator in ("in", "not in") and not (isinstance(value, list) or is_parameter(value)):
-                raise ParseError(f"'{operator}' needs a list, not {quote(value)}.")._about(path)
-            if operator == "any":
-                return self._any(path, value, depth + 1, holder)
-            if self._context.resolves or type(value) is dict:
-                value = self._context.resolved(value, path, field, operator)
-            if operator not in TABLE:
-                return self._borrowed(path, cast("Borrowed", operator), value, holder)
-            if holder is None:
-                return read_condition(path, operator, value, self._context, None)
-            return self._test(path, holder, operator, value)
-        except FilterError as error:
-            raise MisplacedError(error, key) from None
+    def _neither(self, d: Mapping[Any, Any]) -> MisplacedError:
+        """The error for a dict that has the keys of neither a comparison nor a group."""
+        if _is_meant_as_group(d):
+            return _wrong_keys(d, _GROUP_KEYS)
+        if len(d) == 2 and "field" in d and "operator" in d:
+            self._respelled(d["operator"], COMPARISON_NAMES)  # With "is null", the operator is the fault.
+        return _wrong_keys(d, _COMPARISON_KEYS)
 
     def _test(self, path: Path, holder: Type | None, operator: Operator, value: Any) -> Filter:
         # Stored dicts may hold the few tests that can be true on a mapping.

@@ -19,7 +19,8 @@ class Memo(dict[_K, _V]):
 
     def __missing__(self, key: _K) -> _V:
         value = self._compute(key)
-        if not any(isinstance(text, str) and len(text) > _LONGEST_KEY for text in (key, value)):
+        parts = (*key, value) if isinstance(key, tuple) else (key, value)
+        if not any(isinstance(text, str) and len(text) > _LONGEST_KEY for text in parts):
             if len(self) >= _MOST_ENTRIES:
                 self.clear()
             self[key] = value

@@ -11,7 +11,7 @@ from wherein.formats.dicts import COMPARISON_NAMES, DictReader
 from wherein.formats.list_fields import Holds, ListFields, Lists, read_comparison
 from wherein.formats.operator_aliases import read_borrowed
 from wherein.formats.option_types import Now, Params
-from wherein.formats.parser_steps import MisplacedError, allowed_root, read_condition, read_field, read_path
+from wherein.formats.parser_steps import MisplacedError, allowed_root, at, read_condition, read_field, read_path
 from wherein.integrations.haystack.document_paths import ATTRIBUTES, on_a_document
 from wherein.integrations.haystack.store_names import Store, StoreName, store_name
 from wherein.integrations.shared.postgres_text import spelled_in_full, starting_with
@@ -104,22 +104,13 @@ class _IntegrationReader(_Reader):
     def on_values(self, path: Path, operator: Any, value: Any, holder: Type | None) -> Filter:
         return read_comparison(path, operator, value, self.holds(path, holder), self._context, holder)
 
-    def _comparison(self, d: Mapping[Any, Any], depth: int, holder: Type | None, top: bool) -> Filter:
-        name, operator = d.get("field"), d.get("operator")
-        if not (top and len(d) == 3 and "value" in d and isinstance(name, str) and isinstance(operator, str)):
-            return super()._comparison(d, depth, holder, top)
-        if operator not in self.own_operators and operator not in IN_SPEC:
-            operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, top))
-            if operator not in self.own_operators and operator not in IN_SPEC:
-                return super()._comparison(d, depth, holder, top)
-        if (
-            self._strict
-            and operator in ("in", "not in")
-            and not (isinstance(d["value"], list) or is_parameter(d["value"]))
-        ):
-            return super()._comparison(d, depth, holder, top)
-        self._budget.spend_node(depth)
-        key, path = "field", Path()
+    def _filter(self, d: Any, depth: int, holder: Type | None, top: bool) -> Filter:
+        operator = self._stores_operator(d, holder) if top else None
+        if operator is None:
+            return super()._filter(d, depth, holder, top)
+        with at():
+            self._budget.spend_node(depth)
+        name, key, path = d["field"], "field", Path()
         try:
             # A name past the limit is left whole, for `read_path` to reject before any pattern reads it.
             keys = self.keys(name) if len(name) <= self._budget.text else name
@@ -129,6 +120,19 @@ class _IntegrationReader(_Reader):
             return self.test(path, operator, self._context.resolved(d["value"], path, field, operator), holder)
         except FilterError as error:
             raise MisplacedError(error._about(path), key) from None
+
+    def _stores_operator(self, d: object, holder: Type | None) -> str | None:
+        """The operator, if `d` is a well-formed comparison that the store reads in its own way."""
+        if not (isinstance(d, Mapping) and len(d) == 3 and "value" in d):
+            return None
+        name, operator, value = d.get("field"), d.get("operator"), d["value"]
+        if not (isinstance(name, str) and isinstance(operator, str)):
+            return None
+        known = (*self.own_operators, *IN_SPEC)
+        if operator not in known:
+            operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, True))
+        lacks_a_list = operator in ("in", "not in") and not (isinstance(value, list) or is_parameter(value))
+        return operator if operator in known and not (self._strict and lacks_a_list) else None
 
 
 class _ChromaReader(_IntegrationReader):

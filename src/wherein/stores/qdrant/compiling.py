@@ -74,25 +74,24 @@ class _Writer:
         self._numbers = Numbers()
 
     def condition(self, node: Condition, nested: bool) -> Json:
-        if isinstance(node, Test):
-            return self._test(node, write_key(node), nested)
-        if isinstance(node, All):
+        # The commonest nodes come before `match`, whose class patterns are slow.
+        if type(node) is OneOf or type(node) is Contains:
+            return self._one_of(write_key(node), node.kind, node.values, node)
+        if type(node) is Ordered:
+            return self._ordered(write_key(node), node)
+        if type(node) is All:
             return conjunction(self._with_bounds_paired(node.members, nested))
-        if isinstance(node, Either):
+        if type(node) is Either:
             options = []
             for member in node.members:
                 options.append(self.condition(member, nested))  # noqa: PERF401 - A comprehension slows every call here.
             return disjunction(options)
-        if isinstance(node, Negated):
+        if type(node) is Negated:
             return negation(self.condition(node.condition, nested))
-        assert_never(node)
+        assert isinstance(node, Test)
+        return self._test(node, write_key(node), nested)
 
     def _test(self, test: Test, key: str, nested: bool) -> Json:
-        # The commonest tests come before `match`, whose class patterns are slow.
-        if type(test) is OneOf or type(test) is Contains:
-            return self._one_of(key, test.kind, test.values, test)
-        if type(test) is Ordered:
-            return self._ordered(key, test)
         match test:
             case IsNull() if test.declared_list:
                 raise _empty_or_null(test)
@@ -192,6 +191,10 @@ class _Writer:
                 return self._span(key, Span(kind, option, None), test)
             case Span():
                 return self._span(key, option, test)
+            case Ordered():
+                return self._ordered(key, option)
+            case OneOf(_, kind, values):
+                return self._one_of(key, kind, values, option)
         return self._test(option, key, False)
 
     def _span(self, key: str, span: Span, test: SomeScalar) -> Json:
