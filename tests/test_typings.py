@@ -34,9 +34,10 @@ COMMANDS = {
 ERROR = re.compile(r"^(?:ERROR (\S+?):(\d+):|(\S+?):(\d+):(?:\d+:)? error)", re.MULTILINE)
 MARK = re.compile(r"  # flagged(?: by (.+))?( \(by ty if generated\))?$", re.MULTILINE)
 # The caches outlive the run, since reading the clients' packages is most of the work.
-MYPY_SETTINGS = f"[mypy]\nstrict = True\ncache_dir = {ROOT}/.mypy_cache/typings-{{name}}\n{{plugins}}\n"
+# With no plugin, the cache that `mypy --strict src` leaves has most of them.
+MYPY_SETTINGS = f"[mypy]\nstrict = True\ncache_dir = {ROOT}/.mypy_cache/{{name}}\n{{plugins}}\n"
 SETTINGS = {
-    "mypy.ini": MYPY_SETTINGS.format(name="plain", plugins=""),
+    "mypy.ini": MYPY_SETTINGS.format(name="", plugins=""),
     "plugin.ini": MYPY_SETTINGS.format(name="plugin", plugins="plugins = pydantic.mypy, wherein.mypy"),
     "pyrightconfig.json": '{"typeCheckingMode": "standard"}',
     "ty.toml": "",

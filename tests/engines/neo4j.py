@@ -23,7 +23,7 @@ class Server(NamedTuple):
 @contextmanager
 def running():
     require_all_engines("Neo4j")
-    with launched("neo4j") as port:
+    with launched("neo4j", runs_long=True) as port:
         uri = f"bolt://127.0.0.1:{port}"
         with GraphDatabase.driver(uri, telemetry_disabled=True, notifications_min_severity="OFF") as driver:
             yield Server(uri, driver)

@@ -6,11 +6,14 @@ from contextlib import contextmanager
 
 from tests.engines import require_all_engines
 from tests.engines.dataframes import adapter_for, layout_adapter_for
+from tests.engines.java import QUICK_TO_START
 
 SETTINGS = {
     "spark.driver.bindAddress": "127.0.0.1",
     "spark.driver.host": "127.0.0.1",
-    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+    "spark.driver.extraJavaOptions": " ".join(QUICK_TO_START),
+    # It sends Python's stack to Java with every expression.
+    "spark.python.sql.dataFrameDebugging.enabled": "false",
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
     "spark.sql.caseSensitive": "true",

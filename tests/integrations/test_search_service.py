@@ -183,6 +183,7 @@ def test_the_openapi_document(connection):
     assert not body.is_valid({"filter": (~(F.tenant == "birch")).to_dict(), "archived": True})
 
 
+@pytest.mark.xdist_group("typings")  # They share mypy's cache.
 def test_it_passes_mypy_strict():
     done = subprocess.run([sys.executable, "-m", "mypy", "--strict", SERVICE], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout

@@ -11,12 +11,14 @@ from tempfile import TemporaryDirectory
 
 from tests.engines import free_port
 
-_QUICK_TO_START = ["-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData"]
+_LEAN = ["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:+UseTransparentHugePages"]
+# The optimising compiler costs a short run more than it saves. Without it, the default code cache is too small.
+QUICK_TO_START = [*_LEAN, "-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=200m"]
 _SECONDS_TO_START = 600
 
 
 @contextmanager
-def launched(name, module_jars=()):
+def launched(name, module_jars=(), *, runs_long=False):
     """Starts the engine in a temporary folder, and yields its port on 127.0.0.1.
 
     Jars whose names start with one of `module_jars` stay off the class path. The launcher gets them as arguments.
@@ -29,7 +31,8 @@ def launched(name, module_jars=()):
         jars, port, log = _jars(folder), free_port(), folder / "output.log"
         modules = [jar for jar in jars if Path(jar).name.startswith(module_jars)]
         class_path = os.pathsep.join(jar for jar in jars if jar not in modules)
-        command = ["java", "-Xmx1g", *_QUICK_TO_START, f"-Djava.io.tmpdir={temporary}", "-cp", class_path]
+        command = ["java", "-Xms1g", "-Xmx1g", *(_LEAN if runs_long else QUICK_TO_START)]
+        command += [f"-Djava.io.tmpdir={temporary}", "-cp", class_path]
         command += ["Launcher.java", folder / "home", str(port), *modules]
         with log.open("w") as output:
             # The launcher ends when its input closes, so it cannot outlive a test run that is killed.
@@ -44,7 +47,7 @@ def launched(name, module_jars=()):
 
 def _jars(folder):
     command = ["mvn", "--batch-mode", "--quiet", "dependency:build-classpath", "-Dmdep.outputFile=classpath.txt"]
-    options = os.environ.get("MAVEN_OPTS", " ".join(_QUICK_TO_START))
+    options = os.environ.get("MAVEN_OPTS", " ".join(QUICK_TO_START))
     environment = os.environ | {"MAVEN_OPTS": options}
     # Two Mavens that download the same jar can spoil it. Any file of the checkout serves as the lock.
     with open(__file__) as lock:
