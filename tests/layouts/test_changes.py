@@ -295,6 +295,21 @@ def test_an_option_that_changes_the_helper_keys_is_a_conflict(before, after):
     assert layout_for(cls, "chroma", **after).conflicts(layout_for(cls, "chroma", **before).manifest)
 
 
+@pytest.mark.parametrize("store", ["chroma", "neo4j", "pinecone", "weaviate"])
+@pytest.mark.parametrize(("narrow", "wide"), [(["title"], None), (["parts.size"], ["parts"])])
+def test_only_decides_whether_a_nested_field_has_keys(store, narrow, wide):
+    inner = model("Inner", size=int, city=str)
+    layouts = [layout_for(model(title=str, maker=inner, parts=list[inner]), store, only=o) for o in (narrow, wide)]
+    for old, new in (layouts, reversed(layouts)):
+        assert ("parts.city" if wide else "maker.city") in " ".join(new.conflicts(old.manifest))
+
+
+def test_on_chroma_a_list_that_is_new_since_format_1_reads_as_its_default():
+    stored = layout_for(model(tags=(list[str], ["new"])), "chroma", format=1).encode({"id": "a", "tags": []})
+    later = layout_for(model(tags=(list[str], ["new"]), groups=(list[str], ["staff"])), "chroma")
+    assert later.decode(stored) == {"id": "a", "tags": [], "groups": ["staff"]}
+
+
 @pytest.mark.parametrize("manifest", [None, "{", {}, {"stamp": "x", "format": 2}, {"stamp": "x", "format": 3}])
 def test_what_is_no_manifest_is_refused(manifest):
     with pytest.raises(FilterError, match="manifest"):

@@ -88,9 +88,12 @@ def check_a_change_of_only(store, seed):
     random = Random(f"{store} {seed}")
     spec = Spec("object", random_models.fields(random, 2, 6))
     model, names = random_models.annotation(spec), list(spec.inner)
-    names += [f"{name}.{inner}" for name, of in spec.inner.items() if of.kind == "object" for inner in of.inner]
+    objects = {name: of.inner if of.kind == "list" else of for name, of in spec.inner.items()}
+    names += [f"{name}.{inner}" for name, of in objects.items() if of.kind == "object" for inner in of.inner]
     extra = random.choice(["refuse", "keep"])
     layouts = [layout_for(model, store, only=only, extra=extra) for only in (None, [], random.sample(names, 3))]
+    for old, new in permutations(layouts, 2):
+        assert bool(new.conflicts(old.manifest)) == (new.manifest["keys"] != old.manifest["keys"])
     for document in [random_models.value(random, spec) for _ in range(8)]:
         for old, new in permutations(layouts, 2):
             stored = as_returned(store, old.encode(document))
@@ -101,7 +104,7 @@ def check_a_change_of_only(store, seed):
 
 
 @pytest.mark.parametrize("store", NAMES)
-def test_a_migration_to_another_only_changes_no_value(store):
+def test_another_only_needs_a_migration_that_changes_no_value(store):
     # Only a store of flat keys moves values.
     for seed in range(8 if store_of(store).flat_key else 1):
         check_a_change_of_only(store, seed)

@@ -115,9 +115,9 @@ class _Comparison:
 
     def keys(self) -> Iterator[_Conflict]:
         owners = {key: field for field, keys in self._old["keys"].items() for key in keys}
-        for field, now in self._new["keys"].items():
-            before = self._old["keys"].get(field)
-            if "wherein__extra" in field or before == now:
+        for field in {**self._new["keys"], **self._old["keys"]}:
+            before, now = _keys_of(self._old, field), _keys_of(self._new, field)
+            if "wherein__extra" in field or now is None or before == now:
                 continue
             if before is None:
                 if taken := [key for key in now if key in owners]:
@@ -130,6 +130,23 @@ class _Comparison:
 
 def _joined(above: str, key: str) -> str:
     return f"{above}.{key}" if above else key
+
+
+def _keys_of(manifest: Json, name: str) -> dict[str, str] | None:
+    """A field's own keys, or `None` if the model lacks it. Inside an object that is kept as JSON text, it has none."""
+    keys: dict[str, str] | None = manifest["keys"].get(name)
+    return {} if keys is None and _declares(manifest, manifest["document"], name) else keys
+
+
+def _declares(manifest: Json, type: Json, name: str) -> bool:
+    if "of" in type:
+        return _declares(manifest, type["of"], name)
+    models = [manifest["models"][held["model"]] for held in type.get("members", [type]) if "model" in held]
+    return any(
+        name == key or (name.startswith(f"{key}.") and _declares(manifest, field, name.removeprefix(f"{key}.")))
+        for model in models
+        for key, field in model["fields"].items()
+    )
 
 
 def _stored_names(manifest: Json, position: int) -> dict[str, str]:

@@ -152,6 +152,9 @@ class Slot:
             found = read_earlier_kind(self.field, self.is_stored, holder, self.context, writer)
             if found is not ABSENT:
                 return found
+            if value is ABSENT and null_as and writer is Writer.OTHER_LAYOUT and self.context.options.only_reads:
+                # Had its model declared the field, the writer would have left at least a stand-in.
+                return ABSENT
         if self._stands_for_empty_list(is_set):
             return []
         # Format 2 marks a null wherever it differs from absence. Another layout may have had no need to.
