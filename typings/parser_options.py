@@ -1,4 +1,4 @@
-"""The parsers' options, one by one and in a dict. ty and pyrefly read a dict with no annotation key by key."""
+"""The parsers' options, one by one and in a dict. Only mypy needs an annotation on the dict."""
 
 from datetime import UTC, date, datetime
 from typing import Any
@@ -12,9 +12,9 @@ PLAIN = {"model": Doc, "only": ["meta.age"], "coerce": True, "limits": Limits(de
 ANNOTATED: dict[str, Any] = {"model": Doc, "only": ["meta.age"], "coerce": True, "limits": Limits(depth=10)}
 
 from_text("meta.age > 1", **ANNOTATED)
-from_text("meta.age > 1", **PLAIN)  # flagged by mypy, the plugin and pyright
-from_dict({}, strict=True, **PLAIN)  # flagged by mypy, the plugin and pyright
-FilterFor(**PLAIN)  # flagged by mypy, the plugin and pyright
+from_text("meta.age > 1", **PLAIN)  # flagged by mypy and the plugin
+from_dict({}, strict=True, **PLAIN)  # flagged by mypy and the plugin
+FilterFor(**PLAIN)  # flagged by mypy and the plugin
 
 from_text("meta.age > $age", now=datetime.now(UTC), params={"age": 1})
 from_text("", now=datetime.now)  # flagged

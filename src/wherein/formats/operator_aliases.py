@@ -27,7 +27,7 @@ BORROWED: tuple[Borrowed, ...] = get_args(Borrowed)
 Test: TypeAlias = Callable[[Operator, object], Filter]
 """Makes one checked comparison on the field."""
 
-_LIKE_PATTERN = r"(?s)(%*+)((?:[^\\%_]|\\.)*+)(%*+)"
+_LIKE_PATTERN = r"(?s)(%*+)((?>[^\\%_]|\\.)*+)(%*+)"
 _NEEDS = {
     **dict.fromkeys(("between", "during"), ">="),
     **dict.fromkeys(("contains all", "array_contains", "array_overlaps"), "contains any"),

@@ -25,22 +25,23 @@ _RAW_EXAMPLE = r'r"C:\temp\new"'
 _QUOTES = "\"'\u201c\u201d\u201e\u2018\u2019\u00ab"
 # `\w` leaves out accents and the vowel signs of Indic scripts and Thai, which names may have.
 _NAME = r"[^\W\d][\w\u0300-\u036f\u0900-\u0e7f]*+"
-# Every repetition is possessive, so that no text is read twice.
+# Every repetition is possessive, so that no text is read twice. A repeated group is atomic too: before
+# Python 3.11.5, one that fails halfway keeps what it has read. https://github.com/python/cpython/issues/106052
 _TOKEN = r"""(?xs) [\s\u200b\u2060\ufeff]*+ (?:
     (?P<string>
-        " (?:[^"\\]++|\\.)*+ "
-      | ' (?:[^'\\]++|\\.)*+ '
-      | [\u201c\u201d\u201e] (?:[^"\u201c\u201d\\]++|\\.)*+ ["\u201c\u201d]
-      | [\u2018\u2019] (?:[^'\u2018\u2019\\]++|\\.|(?<=\w)['\u2019](?=\w))*+ ['\u2018\u2019]
-      | \u00ab (?:[^\u00bb\\]++|\\.)*+ \u00bb )
+        " (?>[^"\\]++|\\.)*+ "
+      | ' (?>[^'\\]++|\\.)*+ '
+      | [\u201c\u201d\u201e] (?>[^"\u201c\u201d\\]++|\\.)*+ ["\u201c\u201d]
+      | [\u2018\u2019] (?>[^'\u2018\u2019\\]++|\\.|(?<=\w)['\u2019](?=\w))*+ ['\u2018\u2019]
+      | \u00ab (?>[^\u00bb\\]++|\\.)*+ \u00bb )
   | (?P<raw> [rR] (?: "[^"]*+" | '[^']*+' | [\u201c\u201d\u201e][^"\u201c\u201d]*+["\u201c\u201d]
         | [\u2018\u2019][^'\u2018\u2019]*+['\u2018\u2019] ) )
   | (?P<date> (?: [0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2} | [0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2,4} )
-        (?:(?:[Tt]|[ ](?=[0-9]{1,2}:))[0-9:.]++(?:[Zz]|[-+ ][0-9][0-9:]*+)?+)?+ (?![\w.]) )
-  | (?P<relative> RELATIVE (?: (?: \s*+[-+\u2212]\s*+ | [ ] ) [0-9][\w.]*+
-        (?:(?<=[0-9])[ ](?!(?i:and|or)\b)[A-Za-z]++)?+ )++ )
+        (?>(?:[Tt]|[ ](?=[0-9]{1,2}:))[0-9:.]++(?>[Zz]|[-+ ][0-9][0-9:]*+)?+)?+ (?![\w.]) )
+  | (?P<relative> RELATIVE (?> (?: \s*+[-+\u2212]\s*+ | [ ] ) [0-9][\w.]*+
+        (?>(?<=[0-9])[ ](?!(?i:and|or)\b)[A-Za-z]++)?+ )++ )
   | (?P<parameter> \$ NAME )
-  | (?P<number> [-+\u2212]?+ \.?+ [0-9] (?:[eE][-+]|[\w.])*+ )
+  | (?P<number> [-+\u2212]?+ \.?+ [0-9] (?>[eE][-+]|[\w.])*+ )
   | (?P<name> NAME )
   | (?P<sign> [=!]==|[<>=!]=|=[<>]|<>|&&|\|\||. )
   | (?P<end> \Z )

@@ -28,7 +28,7 @@ from wherein.tree.values import is_collection
 
 _EQUALITIES = ("==", "!=", "in", "not in")
 _UNCOUNTED = Limits(values=2**62, text=2**62)
-_is_qdrant_key = re.compile(r'(?:"[^"]+"|[^."\[]+)(?:\.(?:"[^"]+"|[^."\[]+))*+').fullmatch
+_is_qdrant_key = re.compile(r'(?:"[^"]+"|[^."\[]+)(?>\.(?:"[^"]+"|[^."\[]+))*+').fullmatch
 _qdrant_steps = re.compile(r'"([^"]+)"|([^."]+)').finditer
 
 

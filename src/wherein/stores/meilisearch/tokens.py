@@ -10,7 +10,7 @@ from wherein.stores.meilisearch.spelling import KEYWORDS, WHITE_SPACE
 
 _TOKEN = re.compile(
     rf"""[{WHITE_SPACE}]*(?:
-        (?P<relative>{RELATIVE_WORD}(?:[ ]*+[-+][ ]*+[0-9]++[A-Za-z]++)++(?![\w.-]))
+        (?P<relative>{RELATIVE_WORD}(?>[ ]*+[-+][ ]*+[0-9]++[A-Za-z]++)++(?![\w.-]))
       | (?P<parameter>\$[^\W\d]\w*+)
       | (?P<word>[^\x00-,/:-@\[-^`{{-\x7f{WHITE_SPACE}]+)
       | (?P<quoted>"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*')

@@ -10,7 +10,7 @@ from wherein.tree.paths import MAX_KEYS, Path
 
 # Which letters beyond ASCII may go unquoted depends on the engine's Unicode tables: we quote them all, and read any.
 _is_bare = re.compile(r"[A-Za-z0-9_-]+").fullmatch
-_step = re.compile(r'(?:([A-Za-z0-9_\x80-\U0010ffff-]+)|"([^"\\]+)")((?:\[[0-9]*\])*+)(\.|\Z)').match
+_step = re.compile(r'(?:([A-Za-z0-9_\x80-\U0010ffff-]+)|"([^"\\]+)")((?>\[[0-9]*\])*+)(\.|\Z)').match
 
 
 def write_key(test: Test) -> str:
