@@ -25,21 +25,26 @@ def running():
 
 
 def adapter(_, variant):
-    return adapter_for(FRAMES[variant])
+    return adapter_for(FRAMES[variant], also_typed=variant == "Polars")
 
 
 def layout_adapter(_, variant):
     return layout_adapter_for(FRAMES[variant])
 
 
-def adapter_for(to_frame):
+def adapter_for(to_frame, *, also_typed=False):
+    """No mask depends on a model's hints. So one kind of frame runs each filter again with them, to show that."""
+
     def load(dataset):
         row = pa.struct([("position", pa.int64()), *arrow_fields(dataset.columns, ())])
         rows = [typed({"position": at, **document}, row) for at, document in enumerate(dataset.documents)]
         return to_frame(pa.Table.from_pylist(rows, pa.schema(row)))
 
     # What is refused depends on the frame's types, so there is no step before the query.
-    return Adapter(None, load, lambda frame, f: positions(dataframes.select(f, frame)))
+    if also_typed:
+        return Adapter(None, load, lambda frame, f: positions(dataframes.select(f, frame)))
+    # In a list, a filter is a query like any other, which the suite does not send twice.
+    return Adapter(lambda f: [f], load, lambda frame, query: positions(dataframes.select(*query, frame)))
 
 
 def layout_adapter_for(to_frame):

@@ -14,6 +14,9 @@ from tests.engines import free_port
 _LEAN = ["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:+UseTransparentHugePages"]
 # The optimising compiler costs a short run more than it saves. Without it, the default code cache is too small.
 QUICK_TO_START = [*_LEAN, "-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=200m"]
+# For a long run, it is kept to the hottest methods.
+_LONG_RUN = [*_LEAN, "-XX:Tier4InvocationThreshold=60000", "-XX:Tier4CompileThreshold=150000"]
+_LONG_RUN += ["-XX:Tier4BackEdgeThreshold=400000", "-XX:MaxInlineLevel=6", "-XX:FreqInlineSize=100"]
 _SECONDS_TO_START = 600
 
 
@@ -31,7 +34,7 @@ def launched(name, module_jars=(), *, runs_long=False):
         jars, port, log = _jars(folder), free_port(), folder / "output.log"
         modules = [jar for jar in jars if Path(jar).name.startswith(module_jars)]
         class_path = os.pathsep.join(jar for jar in jars if jar not in modules)
-        command = ["java", "-Xms1g", "-Xmx1g", *(_LEAN if runs_long else QUICK_TO_START)]
+        command = ["java", "-Xms1g", "-Xmx1g", *(_LONG_RUN if runs_long else QUICK_TO_START)]
         command += [f"-Djava.io.tmpdir={temporary}", "-cp", class_path]
         command += ["Launcher.java", folder / "home", str(port), *modules]
         with log.open("w") as output:
