@@ -304,6 +304,20 @@ def test_only_decides_whether_a_nested_field_has_keys(store, narrow, wide):
         assert ("parts.city" if wide else "maker.city") in " ".join(new.conflicts(old.manifest))
 
 
+@pytest.mark.parametrize("store", ["chroma", "marqo", "neo4j", "pinecone", "weaviate"])
+def test_an_object_that_leaves_only_is_read_from_its_flat_keys(store):
+    cls, document = model(maker=model("Maker", name=str)), {"id": "a", "maker": {"id": "b", "name": "Acme"}}
+    stored = layout_for(cls, store, ignore_case=["maker.name"]).encode(document)
+    assert layout_for(cls, store, only=["id"]).decode(stored) == document
+
+
+def test_a_field_that_is_named_as_a_flat_key_would_be_stays_its_own():
+    stored = layout_for(model(maker_name=str), "marqo").encode({"maker_name": "Acme"})
+    later = model(maker_name=str, maker=(model("Maker", name=str) | None, None))
+    decoded = layout_for(later, "marqo", only=["maker_name"]).decode(stored)
+    assert decoded == {"id": "a", "maker_name": "Acme", "maker": None}
+
+
 def test_on_chroma_a_list_that_is_new_since_format_1_reads_as_its_default():
     stored = layout_for(model(tags=(list[str], ["new"])), "chroma", format=1).encode({"id": "a", "tags": []})
     later = layout_for(model(tags=(list[str], ["new"]), groups=(list[str], ["staff"])), "chroma")
