@@ -53,8 +53,9 @@ def _one_version(version: Version, collection: "_Collection") -> None:
     collection.create(program)
     if collection.engine.overwrite:
         collection.overwrite(program, _DOCUMENTS)
-    collection.check(program, "written")
-    if collection.patch([program]):
+    collection.check(program, "written", sampled=collection.can_patch)
+    if collection.can_patch:
+        collection.patch([program])
         collection.check(program, "patched")
 
 
@@ -67,10 +68,11 @@ def _two_versions(collection: "_Collection") -> None:
     # The last third is older than the new columns, and the first is written by the old version over the new.
     collection.overwrite(new, _DOCUMENTS * 2 // 3)
     collection.overwrite(old, _DOCUMENTS // 3)
-    collection.check(new, "new version")
-    collection.check(old, "old version")
+    collection.check(new, "new version", sampled=collection.can_patch)
+    collection.check(old, "old version", sampled=collection.can_patch)
     collection.check_stale(new, [])
-    if collection.patch([old, new, new]):
+    if collection.can_patch:
+        collection.patch([old, new, new])
         collection.check(new, "new version, patched")
         collection.check(old, "old version, patched")
         collection.check_stale(new, [])
@@ -85,7 +87,8 @@ def _migrated(collection: "_Collection") -> None:
     for done in (_DOCUMENTS // 2, _DOCUMENTS):
         collection.migrate(second, done)
         collection.check_stale(second, list(range(done, _DOCUMENTS)))
-    collection.patch([second])
+    if collection.can_patch:
+        collection.patch([second])
     collection.check(second, "format 2")
 
 
@@ -158,11 +161,14 @@ class _Collection:
         layout = program.layout
         self.engine.overwrite(self._handle, [layout.encode(layout.decode(each)) for each in self._stored()[:count]])
 
-    def patch(self, programs: list[_Program]) -> bool:
-        """Change a few fields of random documents. Returns whether any was changed."""
-        engine, random, before = self.engine, self._random, self.engine.report.patched
-        if not (engine.update and engine.fetch):
-            return False
+    @property
+    def can_patch(self) -> bool:
+        return bool(self.engine.update and self.engine.fetch)
+
+    def patch(self, programs: list[_Program]) -> None:
+        """Change a few fields of random documents."""
+        engine, random = self.engine, self._random
+        assert engine.update
         for _ in range(_PATCHES * len(programs)):
             program, position = random.choice(programs), random.randrange(_DOCUMENTS)
             version, record = program.version, self._records[position]
@@ -175,10 +181,12 @@ class _Collection:
                 engine.update(self._handle, position, program.layout.patch(changes))
                 record.write(version.model, dump(changes), whole=False)
                 engine.report.patched += 1
-        return engine.report.patched > before
 
-    def check(self, program: _Program, phase: str) -> None:
-        """Each document must load as it was left, and each filter must select by what is loaded."""
+    def check(self, program: _Program, phase: str, *, sampled: bool = False) -> None:
+        """Each document must load as it was left, and each filter must select by what is loaded.
+
+        `sampled` runs a third of the filters. All run after the patches, which leave most values as they were written.
+        """
         engine, remark = self.engine, f" ({phase})"
         loaded = self._loaded(program, remark)
         positions = list(loaded)
@@ -189,7 +197,7 @@ class _Collection:
         def rows(query: Query) -> list[int]:
             return [positions.index(position) for position in snapshot.positions(query) if position in loaded]
 
-        for number, case in enumerate(dataset._cases):
+        for number, case in [*enumerate(dataset._cases)][:: 3 if sampled else 1]:
             is_first = number not in program.queries
             if is_first:
                 whole = self._must_be_whole(case)

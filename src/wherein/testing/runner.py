@@ -99,6 +99,8 @@ class _Run:
     strict: bool
     report: Report
     met: set[Refusal | Limit]
+    _answered: dict[str, tuple[Any, list[int]]] = attrs.field(factory=dict, init=False)
+    """Many filters compile to one query, which is then sent only once."""
 
     @cached_property
     def excuses(self) -> Excuses:
@@ -137,11 +139,15 @@ class _Run:
     def _rows(self, compiled: Any) -> list[int] | Exception:
         if isinstance(compiled, Exception):
             return compiled
-        handle = self.handle
+        handle, text = self.handle, repr(compiled)
+        if text in self._answered and _is_same_query(self._answered[text][0], compiled):
+            return self._answered[text][1]
         try:
-            return sorted(self.query(handle, compiled))
+            rows = sorted(self.query(handle, compiled))
         except Exception as error:
             return error
+        self._answered[text] = compiled, rows
+        return rows
 
     def _judge(self, case: Case, compiled: Any, remark: str) -> None:
         rows = self._rows(compiled)
