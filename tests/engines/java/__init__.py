@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from tests.engines import free_port
 
 _LEAN = ["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:+UseTransparentHugePages"]
+_LEAN += ["-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote"]
 # The optimising compiler costs a short run more than it saves. Without it, the default code cache is too small.
 QUICK_TO_START = [*_LEAN, "-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=200m"]
 # For a long run, it is kept to the hottest methods.
