@@ -59,6 +59,18 @@ def test_the_reference_conforms():
     assert (report.refused, report.wrong, report.limited) == (0, 0, 0)
 
 
+def test_a_query_is_sent_once_and_judged_for_each_filter():
+    sent = []
+
+    def finds_nothing(documents, compiled):
+        sent.append(compiled)
+        return []
+
+    report = check_store(load, finds_nothing, compile=lambda f: "the same", only=lambda name: name == "awkward")
+    assert sent == ["the same"]
+    assert report.wrong > 20
+
+
 def test_declared_refusals_and_limits_are_counted():
     limit = Limit("negations", ("time spellings",), lambda use: use.negated)
     capabilities = Capabilities(refusals=(NO_PREFIXES,), limits=(limit,), depth=50)
