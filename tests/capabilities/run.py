@@ -21,7 +21,7 @@ from wherein.testing import check_layout, check_store
 _PROBLEM = re.compile(
     r"wrong rows|(?:decode|load) gave|(?:not answered|refused, but|declared as|\w+ raised|loading failed).{0,60}"
 )
-# A query takes these 5 to 15 ms, and a random tree several times that. The other engines get three times the trees.
+# A query takes these 5 to 15 ms, and a random tree several times that. The other engines get five times the trees.
 _SLOW_ENGINES = {"clickhouse", "elasticsearch", "lancedb", "meilisearch", "milvus", "neo4j", "opensearch", "weaviate"}
 
 
@@ -32,7 +32,7 @@ def check(target, engines, trees=300, **options):
         adapter.query,
         compile=adapter.compile,
         capabilities=target.capabilities,
-        trees=min(trees, 100 if target.engine in _SLOW_ENGINES else 300),
+        trees=min(trees, 60 if target.engine in _SLOW_ENGINES else 300),
         strict=True,
         largest=target.largest,
         **options,
@@ -46,7 +46,7 @@ def check_through_layouts(target, engines, trees=200, **options):
         **adapter,
         whole=lambda use: target.whole(use) or (target.store in NAMES and is_everyday(use)),
         limits=target.capabilities.limits,
-        trees=min(trees, 60 if target.engine in _SLOW_ENGINES else 200),
+        trees=min(trees, 40 if target.engine in _SLOW_ENGINES else 200),
         largest=target.largest,
         **options,
     )

@@ -10,14 +10,14 @@ import pytest
 
 from tests.engines import is_full_run
 
-_FOLDER = Path(os.environ.get("WHEREIN_ENGINES_FOLDER") or Path(__file__).parents[2] / ".engines")
+FOLDER = Path(os.environ.get("WHEREIN_ENGINES_FOLDER") or Path(__file__).parents[2] / ".engines")
 
 
 def can_install():
     return shutil.which("micromamba") is not None
 
 
-def programs(*packages, folder=_FOLDER):
+def programs(*packages, folder=FOLDER):
     """The `bin` folder of an environment that holds these packages, such as `"mongodb=8.0"`."""
     environment = folder / "-".join(packages).replace("=", "-")
     finished = environment / "installed"

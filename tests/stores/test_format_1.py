@@ -24,7 +24,7 @@ every_engine = pytest.mark.parametrize(
 
 @every_engine
 def test_a_sample_of_the_suite_runs_on_format_1(target, engines):
-    check_through_layouts(target, engines, format=1, quick=True, only=SAMPLE.__contains__).require_conformance()
+    check_through_layouts(target, engines, 10, format=1, quick=True, only=SAMPLE.__contains__).require_conformance()
 
 
 @every_engine

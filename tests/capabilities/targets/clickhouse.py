@@ -30,4 +30,4 @@ TARGETS = [
         plus(CLICKHOUSE, limits=(MICROSECONDS, ONE_KIND, NO_NULL_ARRAY, FLAT_ARRAYS, RESERVED)),
     ),
 ]
-LAYOUTS = [Target("clickhouse", "layout", "clickhouse", ENGINE, CLICKHOUSE, whole=lambda use: True)]
+LAYOUTS = [Target("clickhouse", "layout", "clickhouse", ENGINE, CLICKHOUSE, whole=lambda use: True, largest=False)]

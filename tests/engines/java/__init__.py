@@ -6,10 +6,12 @@ import shutil
 import subprocess
 import time
 from contextlib import contextmanager
+from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.engines import free_port
+from tests.engines.conda import FOLDER
 
 _LEAN = ["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:+UseTransparentHugePages"]
 _LEAN += ["-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote"]
@@ -50,16 +52,25 @@ def launched(name, module_jars=(), *, runs_long=False):
 
 
 def _jars(folder):
-    command = ["mvn", "--batch-mode", "--quiet", "dependency:build-classpath", "-Dmdep.outputFile=classpath.txt"]
-    options = os.environ.get("MAVEN_OPTS", " ".join(QUICK_TO_START))
-    environment = os.environ | {"MAVEN_OPTS": options}
+    """The jars that the pom needs. Maven is asked once for each pom, unless a jar has gone since."""
+    listed = FOLDER / f"{folder.name}-{sha256((folder / 'pom.xml').read_bytes()).hexdigest()[:12]}.classpath"
+    FOLDER.mkdir(parents=True, exist_ok=True)
     # Two Mavens that download the same jar can spoil it. Any file of the checkout serves as the lock.
     with open(__file__) as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=1800)
+        if not listed.exists() or not all(map(os.path.exists, listed.read_text().split(os.pathsep))):
+            listed.write_text(_resolved(folder))
+        return listed.read_text().split(os.pathsep)
+
+
+def _resolved(folder):
+    command = ["mvn", "--batch-mode", "--quiet", "dependency:build-classpath", "-Dmdep.outputFile=classpath.txt"]
+    options = os.environ.get("MAVEN_OPTS", " ".join(QUICK_TO_START))
+    environment = os.environ | {"MAVEN_OPTS": options}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=1800)
     if done.returncode:
         raise RuntimeError(f"Maven could not resolve {folder.name}:\n{done.stdout}{done.stderr}")
-    return (folder / "classpath.txt").read_text().split(os.pathsep)
+    return (folder / "classpath.txt").read_text()
 
 
 def _wait_until_ready(name, process, log):
