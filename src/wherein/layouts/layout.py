@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from functools import cached_property, partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 import attrs
+from typing_extensions import TypeVar
 
 from wherein.compiler.negations import FilterLeaf, map_signed, signed
 from wherein.compiler.refusals import CannotExpress, refusal
@@ -34,10 +35,11 @@ from wherein.schema.loading import loader
 from wherein.schema.models import root_type
 from wherein.schema.types import Union
 from wherein.stores.names import is_known_by_name, store_of
+from wherein.tree.model_type import AnyClass
 from wherein.tree.nodes import Comparison, Filter, leaves
 from wherein.tree.paths import Path, label, to_path, to_paths
 
-Document = TypeVar("Document")
+Document = TypeVar("Document", default=Any)
 Stored = Mapping[str, Any] | str | bytes | None
 Manifest = Mapping[str, Any] | str
 
@@ -65,7 +67,7 @@ class Layout(Generic[Document]):
 
     def __init__(
         self,
-        model: type[Document],
+        model: type[Document] | AnyClass,
         store: str | Store,
         *,
         only: Iterable[Any] | None = None,

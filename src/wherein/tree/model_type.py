@@ -4,7 +4,7 @@ Checkers have no common name for a union as a value. `TypeForm` is meant to be o
 refuse `A | B`, and makes pyright read a missing model as `None`.
 """
 
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Never, Protocol, TypeAlias, TypeVar
 
 from wherein.tree.filter import M
 
@@ -21,13 +21,14 @@ if TYPE_CHECKING:
         @property
         def __args__(self) -> tuple[_T_co, ...]: ...
 
-    # ty evaluates `1 + 1 == 2`. pyright does not, and uses the last definition.
-    if MYPY or 1 + 1 == 2:
+    # ty and pyrefly evaluate `1 == 1`. pyright does not, and uses the last definition.
+    if MYPY or 1 == 1:
 
         class _Annotated(Protocol):
             @property
             def __metadata__(self) -> Any: ...
 
+        AnyClass: TypeAlias = Never
     else:
 
         class _Annotated(Protocol):
@@ -35,6 +36,9 @@ if TYPE_CHECKING:
 
             __dict__: dict[str, Any]
 
-    ModelType: TypeAlias = type[M] | _Union[M] | _Annotated | _SpecialForm | TypeAliasType
+        AnyClass: TypeAlias = type
+        """Beside `type[M]`, it takes a model that is annotated plain `type`. `M` is then `Any`, not unknown."""
+
+    ModelType: TypeAlias = type[M] | AnyClass | _Union[M] | _Annotated | _SpecialForm | TypeAliasType
 else:
-    ModelType = type[M]
+    ModelType, AnyClass = type[M], type
