@@ -94,6 +94,7 @@ class DictReader:
         """A filter where `{}` is allowed: the whole input, or the value of an `any`. `top` is false inside `any`."""
         if (type(d) is dict or isinstance(d, Mapping)) and not d:
             return EVERYTHING
+        self._budget.spend_node(depth)
         return self._filter(d, depth, holder, top)
 
     def _filter(self, d: Any, depth: int, holder: Type | None, top: bool) -> Filter:
@@ -105,10 +106,8 @@ class DictReader:
         name, operator, value = d["field"], d["operator"], d["value"]
         if type(operator) is not str or operator not in IN_SPEC:
             operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, top))
-        place: tuple[str, ...] = ()
+        key = "field"
         try:
-            self._budget.spend_node(depth)
-            place = ("field",)
             if not isinstance(name, str):
                 raise ParseError(f"A field is named by a string such as 'meta.age', not by {quote(name)}.")
             if top:
@@ -118,7 +117,7 @@ class DictReader:
             else:
                 path, self._saw_element = (), True
             field = None if holder is None else read_field(path, holder)
-            place = ("value",)
+            key = "value"
             if self._strict and operator in ("in", "not in") and not (isinstance(value, list) or is_parameter(value)):
                 raise ParseError(f"'{operator}' needs a list, not {quote(value)}.")._about(path)
             if operator == "any":
@@ -131,7 +130,7 @@ class DictReader:
                 return read_condition(path, operator, value, self._context, None)
             return self._test(path, holder, operator, value)
         except FilterError as error:
-            raise MisplacedError(error, *place) from None
+            raise MisplacedError(error, key) from None
 
     def _group(self, d: Mapping[Any, Any], depth: int, holder: Type | None, top: bool) -> Filter:
         if "conditions" not in d or "field" in d:
@@ -139,11 +138,11 @@ class DictReader:
         operator, conditions = d.get("operator"), d["conditions"]
         if len(d) != 2 or type(operator) is not str or operator not in _LOGIC or type(conditions) is not list:
             operator = self._unusual_group(d)
+        if len(conditions) == 2 and operator != "NOT" and _is_constant(conditions):
+            return NOTHING if operator == "AND" else EVERYTHING
         members: list[Filter] = []
         try:
-            self._budget.spend_node(depth)
-            if len(conditions) == 2 and operator != "NOT" and _is_constant(conditions):
-                return NOTHING if operator == "AND" else EVERYTHING
+            self._budget.spend_members(len(conditions), depth + 1)
             for condition in conditions:
                 members.append(self._filter(condition, depth + 1, holder, top))  # noqa: PERF401 - It counts the place.
             if operator == "NOT":

@@ -22,7 +22,7 @@ from wherein.tree.building import comparison
 from wherein.tree.instants import read_instant
 from wherein.tree.limits import Budget
 from wherein.tree.memo import Memo
-from wherein.tree.nodes import Comparison, Filter, trusted_comparison
+from wherein.tree.nodes import Comparison, Filter
 from wherein.tree.operators import ORDERINGS, Operator, operand
 from wherein.tree.paths import MAX_KEYS, Path, label, to_path
 from wherein.tree.values import is_collection
@@ -96,8 +96,7 @@ def read_condition(path: Path, operator: Operator, value: Any, context: Context,
                 checked = operand(path, operator, value)
             except FieldError as error:
                 raise error._reworded(cls=ParseError) from None
-            # Only a test with no values can fold to a constant.
-            f = (trusted_comparison if checked else comparison)(path, operator, checked, None)
+            f = comparison(path, operator, checked, None)
         return f if context.now is None else with_whole_days(f, value, field, context.now, budget)
     except FilterError as error:
         raise context.explained(error, value, field, operator)._about(path) from None

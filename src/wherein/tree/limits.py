@@ -59,6 +59,14 @@ class Budget:
         if self.nodes < 0:
             self._exceeded("nodes", "comparisons and groups")
 
+    def spend_members(self, count: int, depth: int) -> None:
+        """Count all the members of a group, which lie `depth` levels down, before any is read."""
+        self.nodes -= count
+        if depth > self.depth and count:
+            self.require_depth(depth)
+        if self.nodes < 0:
+            self._exceeded("nodes", "comparisons and groups")
+
     def require_depth(self, depth: int, most: int = _MAX_INPUT_DEPTH) -> None:
         """Raise if `depth` is past the limit, or past the `most` that the parser itself can take."""
         limit = min(self.depth, most)

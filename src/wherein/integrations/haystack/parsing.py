@@ -11,7 +11,7 @@ from wherein.formats.dicts import COMPARISON_NAMES, DictReader
 from wherein.formats.list_fields import Holds, ListFields, Lists, read_comparison
 from wherein.formats.operator_aliases import read_borrowed
 from wherein.formats.option_types import Now, Params
-from wherein.formats.parser_steps import MisplacedError, allowed_root, at, read_condition, read_field, read_path
+from wherein.formats.parser_steps import MisplacedError, allowed_root, read_condition, read_field, read_path
 from wherein.integrations.haystack.document_paths import ATTRIBUTES, on_a_document
 from wherein.integrations.haystack.store_names import Store, StoreName, store_name
 from wherein.integrations.shared.postgres_text import spelled_in_full, starting_with
@@ -108,8 +108,6 @@ class _IntegrationReader(_Reader):
         operator = self._stores_operator(d, holder) if top else None
         if operator is None:
             return super()._filter(d, depth, holder, top)
-        with at():
-            self._budget.spend_node(depth)
         name, key, path = d["field"], "field", Path()
         try:
             # A name past the limit is left whole, for `read_path` to reject before any pattern reads it.
@@ -128,11 +126,13 @@ class _IntegrationReader(_Reader):
         name, operator, value = d.get("field"), d.get("operator"), d["value"]
         if not (isinstance(name, str) and isinstance(operator, str)):
             return None
-        known = (*self.own_operators, *IN_SPEC)
-        if operator not in known:
+        if operator in self.own_operators:
+            return operator
+        if operator not in IN_SPEC:
             operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, True))
         lacks_a_list = operator in ("in", "not in") and not (isinstance(value, list) or is_parameter(value))
-        return operator if operator in known and not (self._strict and lacks_a_list) else None
+        is_known = operator in IN_SPEC or operator in self.own_operators
+        return operator if is_known and not (self._strict and lacks_a_list) else None
 
 
 class _ChromaReader(_IntegrationReader):
