@@ -133,11 +133,9 @@ class DictReader:
             raise MisplacedError(error, key) from None
 
     def _group(self, d: Mapping[Any, Any], depth: int, holder: Type | None, top: bool) -> Filter:
-        if "conditions" not in d or "field" in d:
-            raise self._neither(d)
-        operator, conditions = d.get("operator"), d["conditions"]
+        operator, conditions = d.get("operator"), d.get("conditions")
         if len(d) != 2 or type(operator) is not str or operator not in _LOGIC or type(conditions) is not list:
-            operator = self._unusual_group(d)
+            operator, conditions = self._unusual_group(d), d["conditions"]
         if len(conditions) == 2 and operator != "NOT" and _is_constant(conditions):
             return NOTHING if operator == "AND" else EVERYTHING
         members: list[Filter] = []
@@ -155,6 +153,8 @@ class DictReader:
 
     def _unusual_group(self, d: Mapping[Any, Any]) -> str:
         """The operator of a group that departs from the spec's exact form. Raises if the group is invalid."""
+        if "conditions" not in d or "field" in d:
+            raise self._neither(d)
         if len(d) == 2 and "operator" in d:
             operator = self._respelled(d["operator"], _LOGIC)
         elif len(d) == 1 and not self._strict:
