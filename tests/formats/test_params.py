@@ -67,6 +67,12 @@ def test_a_missing_one_is_named_and_the_others_are_not(parse, params):
         assert "tenant_key" not in caught.value.for_client
 
 
+@pytest.mark.parametrize(("operator", "value"), [("near", {"lat": 1, "lon": P, "km": 2}), ("like", P), ("between", P)])
+def test_a_missing_one_is_named_in_any_part_of_an_operand(operator, value):
+    with pytest.raises(FilterError, match="The parameter 'p' has no value"):
+        by_dict("a", operator, value)
+
+
 def test_it_may_stand_wherever_a_value_does():
     options = {"params": {"p": 2, "many": [1, 2], "point": {"lat": 1, "lon": 2}}}
     many, near = {"param": "many"}, F.a.near(lat=1, lon=2, km=2)

@@ -7,7 +7,7 @@ import pytest
 
 from tests.engines import is_full_run
 from tests.untrusted.survival import LONGEST_MESSAGE, PARSERS
-from wherein import F, FilterError, LimitError, Limits, from_dict, from_legacy
+from wherein import NOTHING, F, FilterError, LimitError, Limits, from_dict, from_legacy
 
 ROOT = Path(__file__).parents[2]
 
@@ -31,6 +31,14 @@ def test_each_limit_is_exact(limit, enough, spelling):
     assert from_dict(d, limits=Limits(**{limit: enough})) == f
     with pytest.raises(LimitError, match=limit):
         from_dict(d, limits=Limits(**{limit: enough - 1}))
+
+
+def test_a_group_with_too_many_members_is_refused_before_any_is_read():
+    wide = {"operator": "OR", "conditions": ["not a filter"] * 10}
+    with pytest.raises(LimitError, match="nodes") as caught:
+        from_dict({"operator": "NOT", "conditions": [wide]}, limits=Limits(nodes=10))
+    assert caught.value.place == "conditions[0]"
+    assert from_dict({"operator": "OR", "conditions": []}, limits=Limits(depth=1, nodes=1)) == NOTHING
 
 
 def test_a_raised_depth_limit_never_gives_a_recursion_error():

@@ -96,7 +96,7 @@ class Context:
     def explained(self, error: FilterError, value: object, field: Type | None, operator: str) -> FilterError:
         """`error` about `value`, or a better one if `value` is meant as a parameter or a relative date."""
         if self.params is None and not isinstance(error, LimitError):
-            for item in filter(is_parameter, value if isinstance(value, list | tuple) else [value]):
+            for item in filter(is_parameter, _with_its_parts(value)):
                 return self._missing(item["param"])
         if not isinstance(value, str) or not _expects_an_instant(field, operator):
             return error
@@ -112,6 +112,11 @@ class Context:
         else:
             advice = "A value in params= is never read as a relative date. Pass a date or a datetime."
         return type(error)(error.for_client, advice=advice)
+
+
+def _with_its_parts(value: object) -> list[object]:
+    parts = value.values() if isinstance(value, Mapping) else value if isinstance(value, list | tuple) else ()
+    return [value, *parts]
 
 
 def _checked_params(params: object) -> Params:

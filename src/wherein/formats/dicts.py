@@ -120,12 +120,12 @@ class DictReader:
             key = "value"
             if self._strict and operator in ("in", "not in") and not (isinstance(value, list) or is_parameter(value)):
                 raise ParseError(f"'{operator}' needs a list, not {quote(value)}.")._about(path)
-            if operator == "any":
-                return self._any(path, value, depth + 1, holder)
-            if self._context.resolves or type(value) is dict:
-                value = self._context.resolved(value, path, field, operator)
             if operator not in TABLE:
+                if operator == "any":
+                    return self._any(path, value, depth + 1, holder)
                 return self._borrowed(path, cast("Borrowed", operator), value, holder)
+            if self._context.resolves:
+                value = self._context.resolved(value, path, field, operator)
             if holder is None:
                 return read_condition(path, operator, value, self._context, None)
             return self._test(path, holder, operator, value)
@@ -196,6 +196,7 @@ class DictReader:
 
     def _borrowed(self, path: Path, name: Borrowed, value: object, holder: Type | None) -> Filter:
         field = None if holder is None else holder.at(path)
+        value = self._context.resolved(value, path, field, name)
         try:
             return read_borrowed(name, value, partial(self._test, path, holder), field, self._context)
         except FilterError as error:
@@ -255,9 +256,10 @@ def _is_constant(conditions: Any) -> bool:
     first, second = conditions
     # The types are checked first, since `==` on a cyclic value or an array would raise.
     return (
-        type(first) is dict is type(second)
+        type(first) is dict
         and type(first.get("value")) is str
         and not first["value"]
+        and type(second) is dict
         and all(type(part) is str for part in (*first.values(), *second.values()))
         and [first, second] == _CONSTANT
     )

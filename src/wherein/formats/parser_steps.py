@@ -79,7 +79,8 @@ def read_condition(path: Path, operator: Operator, value: Any, context: Context,
 
     `value` has been through `context.resolved`. The path `()` is the element itself, inside an `any`.
     """
-    budget, field = context.budget, None
+    budget = context.budget
+    field = None
     try:
         if isinstance(value, str):
             budget.spend(1, len(value))
