@@ -1,6 +1,5 @@
 """A store as `check_layout` sees it, and the running of filters on one of its collections."""
 
-import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
@@ -12,6 +11,7 @@ from wherein.layouts.factory import layout_for
 from wherein.layouts.layout import Layout
 from wherein.memory.predicates import predicate
 from wherein.stores.split import split
+from wherein.testing.answers import Answers
 from wherein.testing.capabilities import Limit, Use
 from wherein.testing.dataset import Case
 from wherein.testing.limit_matching import Excuses
@@ -109,31 +109,20 @@ class Engine:
         return bool(limits)
 
 
-@attrs.frozen
 class Snapshot:
-    """A collection between two writes. Many filters compile to one query, which is then sent only once."""
+    """A collection between two writes."""
 
-    engine: Engine
-    handle: Any
-    decoded: Sequence[Any]
-    _answers: dict[str, list[int]] = attrs.field(factory=dict, init=False)
+    def __init__(self, engine: Engine, handle: Any, decoded: Sequence[Any]) -> None:
+        self._answers = Answers(partial(engine.query, handle))
+        self._decoded = decoded
 
     def positions(self, query: Query) -> list[int]:
         """The positions that the engine finds and whose documents pass the rest."""
-        found = self._found(query.compiled)
+        found = self._answers.rows(query.compiled)
         if query.rest is None:
             return found
         passes = predicate(query.rest)
-        return [position for position in found if passes(self.decoded[position])]
-
-    def _found(self, compiled: Any) -> list[int]:
-        try:
-            text = json.dumps(compiled)
-        except (TypeError, ValueError):
-            return list(self.engine.query(self.handle, compiled))
-        if text not in self._answers:
-            self._answers[text] = list(self.engine.query(self.handle, compiled))
-        return self._answers[text]
+        return [position for position in found if passes(self._decoded[position])]
 
 
 def is_same(found: Any, written: Any, digits: int = 17) -> bool:

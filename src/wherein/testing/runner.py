@@ -1,12 +1,13 @@
 """Running the suite on a store's compiler."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
 
 from wherein.errors import UnsupportedError
+from wherein.testing.answers import Answers, is_same_query
 from wherein.testing.capabilities import Capabilities, Limit, Refusal
 from wherein.testing.dataset import Case, Dataset
 from wherein.testing.fixed import fixed_datasets
@@ -99,8 +100,6 @@ class _Run:
     strict: bool
     report: Report
     met: set[Refusal | Limit]
-    _answered: dict[str, tuple[Any, list[int]]] = attrs.field(factory=dict, init=False)
-    """Many filters compile to one query, which is then sent only once."""
 
     @cached_property
     def excuses(self) -> Excuses:
@@ -108,10 +107,10 @@ class _Run:
         return Excuses(limits, self.dataset)
 
     @cached_property
-    def handle(self) -> Any:
+    def answers(self) -> Answers:
         """Loaded on first use: a store that refuses every filter on a dataset need not hold it."""
         try:
-            return self.load(self.dataset._copy())
+            return Answers(partial(self.query, self.load(self.dataset._copy())))
         except Exception as error:
             raise _LoadError(failed_load(self.dataset.name, error)) from error
 
@@ -125,7 +124,7 @@ class _Run:
                 plain, typed = self._compiled(case.filter), self._compiled(case.typed.filter)
                 self._judge(case, plain, "")
                 # A model's hints may change what is compiled, and never the rows.
-                if not _is_same_query(plain, typed):
+                if not is_same_query(plain, typed):
                     self._judge(case.typed, typed, " (typed)")
         except _LoadError as error:
             self.report.failures.append(str(error))
@@ -139,15 +138,11 @@ class _Run:
     def _rows(self, compiled: Any) -> list[int] | Exception:
         if isinstance(compiled, Exception):
             return compiled
-        handle, text = self.handle, repr(compiled)
-        if text in self._answered and _is_same_query(self._answered[text][0], compiled):
-            return self._answered[text][1]
+        answers = self.answers
         try:
-            rows = sorted(self.query(handle, compiled))
+            return answers.rows(compiled)
         except Exception as error:
             return error
-        self._answered[text] = compiled, rows
-        return rows
 
     def _judge(self, case: Case, compiled: Any, remark: str) -> None:
         rows = self._rows(compiled)
@@ -201,10 +196,3 @@ def _has_a_later_test(f: Filter) -> bool:
         else not leaf.path or leaf.operator not in _FIRST_OPERATORS
         for leaf in leaves(f)
     )
-
-
-def _is_same_query(plain: Any, typed: Any) -> bool:
-    if isinstance(plain, Exception):
-        return type(plain) is type(typed)
-    # `==` alone takes -0.0 for 0 and True for 1, and on filters it ignores the hints.
-    return not isinstance(plain, Filter) and repr(plain) == repr(typed) and (plain == typed) is True
