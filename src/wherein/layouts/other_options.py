@@ -39,7 +39,9 @@ class OtherOptions:
         self._objects = list(self._objects_kept_as_text())
 
     def moved(self, stored: Holder) -> Holder:
-        found = {own: value for key, value in stored.items() for own in self._spellings.get(key, (key,))}
+        found = stored
+        if self._spellings:
+            found = {own: value for key, value in stored.items() for own in self._spellings.get(key, (key,))}
         for text_key, flattened, starts in self._objects:
             if text_key not in found:
                 value = flattened.read(found, Writer.OTHER_LAYOUT)
