@@ -38,7 +38,7 @@ def other_models() -> None:
     parsed = from_text("city = 'Rome'", model=Address)
     chroma.compile(parsed)  # flagged
     Layout(Doc, "chroma").compile(other)  # flagged
-    split(other, chroma)  # flagged
+    split(other, chroma)  # flagged by mypy, the plugin, pyright and ty
 
 
 def wrong_options() -> None:

@@ -3,7 +3,20 @@
 
 from typing import Any
 
-from wherein import F, Filter, Layout, all_of, from_dict, from_legacy, from_mongo, from_text, layout_for, to_text
+from wherein import (
+    F,
+    Filter,
+    Layout,
+    all_of,
+    fields,
+    from_dict,
+    from_legacy,
+    from_mongo,
+    from_text,
+    layout_for,
+    stores,
+    to_text,
+)
 
 
 def parsed(model: type, text: str, d: dict[str, Any]) -> str:
@@ -22,3 +35,11 @@ def compiled(model: type, store: str, f: Filter) -> list[Any]:
 
 def as_text(given: Filter | dict[str, Any]) -> str:
     return to_text(given if isinstance(given, Filter) else from_dict(given))
+
+
+def of_tenant(model: type[Any], tenant: str) -> str:
+    return to_text(fields(model)["tenant"] == tenant)
+
+
+def for_the_configured_store(f: Filter, settings: dict[str, Any]) -> Any:
+    return stores.compile(f, settings["store"])

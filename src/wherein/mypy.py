@@ -184,7 +184,7 @@ class _WhereinPlugin(Plugin):
         return self._static("UntypedField", root)
 
     def _fields_of(self, models: list[ProperType], root: Type) -> ProperType:
-        if len(models) == 1 and _has_base(models[0], (_PAYLOAD,)) and isinstance(get_proper_type(root), AnyType):
+        if len(models) == 1 and _has_base(models[0], (_PAYLOAD,)):
             return TypeType(models[0])
         return self._static("Fields", _union(models), root)
 
@@ -194,7 +194,7 @@ class _WhereinPlugin(Plugin):
         An error raised here would be lost: mypy takes it as a cue to try the reflected operator.
         """
         assert isinstance(checker, TypeChecker)
-        if not _has_base(get_proper_type(result), (_FILTER,)):
+        if not all(_has_base(get_proper_type(member), (_FILTER,)) for member in flatten_nested_unions([result])):
             return result
         if isinstance(expression, ComparisonExpr) and len(expression.operators) > 1:
             return self._static("InsteadOfChainedComparison_UseBetween")

@@ -11,13 +11,13 @@ from typing import Any, ClassVar, Generic, Protocol, SupportsFloat, TypeAlias, o
 
 from typing_extensions import TypeVar, deprecated
 
-from wherein.tree.nodes import Filter
+from wherein.tree.filter import Filter, FilterOn
 
 _T = TypeVar("_T")
 _T_co = TypeVar("_T_co", covariant=True)
 _Element = TypeVar("_Element")
-_Root = TypeVar("_Root", default=Any)
-"""The model that a field was reached from, and so the model of its filters."""
+_Root = TypeVar("_Root", covariant=True, default=Any)
+"""The model that a field was reached from, and so that of its filters. Covariant, so that a list may mix fields."""
 _ElementField = TypeVar("_ElementField", default=Any)
 _Model = TypeVar("_Model", default=Any)
 
@@ -62,14 +62,14 @@ class _Equality(Generic[_T, _Root]):
 
     # Without the last overload a checker falls back on `object.__eq__`, and sees a harmless `bool`.
     @overload  # type: ignore[override]
-    def __eq__(self, value: _T, /) -> Filter[_Root]: ...
+    def __eq__(self, value: _T, /) -> FilterOn[_Root]: ...
     @overload
     @deprecated("This field never holds a value of that type.")
     def __eq__(self, value: object, /) -> ComparedWithWrongType_FieldHolds[_T]: ...
     def __eq__(self, value: object, /) -> object: ...
 
     @overload  # type: ignore[override]
-    def __ne__(self, value: _T, /) -> Filter[_Root]: ...
+    def __ne__(self, value: _T, /) -> FilterOn[_Root]: ...
     @overload
     @deprecated("This field never holds a value of that type.")
     def __ne__(self, value: object, /) -> ComparedWithWrongType_FieldHolds[_T]: ...
@@ -77,75 +77,75 @@ class _Equality(Generic[_T, _Root]):
 
 
 class _Ordering(Generic[_T, _Root]):
-    def __gt__(self, bound: _T, /) -> Filter[_Root]: ...
-    def __ge__(self, bound: _T, /) -> Filter[_Root]: ...
-    def __lt__(self, bound: _T, /) -> Filter[_Root]: ...
-    def __le__(self, bound: _T, /) -> Filter[_Root]: ...
+    def __gt__(self, bound: _T, /) -> FilterOn[_Root]: ...
+    def __ge__(self, bound: _T, /) -> FilterOn[_Root]: ...
+    def __lt__(self, bound: _T, /) -> FilterOn[_Root]: ...
+    def __le__(self, bound: _T, /) -> FilterOn[_Root]: ...
 
 
 class TextIgnoringCase(_Equality[str, _Root]):
     """A string, compared with both sides folded to one letter case."""
 
-    def in_(self, values: ListOf[str]) -> Filter[_Root]:
+    def in_(self, values: ListOf[str]) -> FilterOn[_Root]:
         """The field equals one of `values`, in any letter case."""
 
-    def not_in(self, values: ListOf[str]) -> Filter[_Root]:
+    def not_in(self, values: ListOf[str]) -> FilterOn[_Root]:
         """The field equals none of `values`, in any letter case."""
 
-    def startswith(self, prefix: str) -> Filter[_Root]:
+    def startswith(self, prefix: str) -> FilterOn[_Root]:
         """The field starts with `prefix`, in any letter case."""
 
-    def endswith(self, suffix: str) -> Filter[_Root]:
+    def endswith(self, suffix: str) -> FilterOn[_Root]:
         """The field ends with `suffix`, in any letter case."""
 
-    def contains_text(self, text: str) -> Filter[_Root]:
+    def contains_text(self, text: str) -> FilterOn[_Root]:
         """The field has `text` in it, in any letter case."""
 
 
 class PlainText(_Equality[str, _Root], _Ordering[str, _Root]):
     """A string, compared by code points and never as an instant."""
 
-    def in_(self, values: ListOf[str]) -> Filter[_Root]:
+    def in_(self, values: ListOf[str]) -> FilterOn[_Root]:
         """The field is exactly one of these strings."""
 
-    def not_in(self, values: ListOf[str]) -> Filter[_Root]:
+    def not_in(self, values: ListOf[str]) -> FilterOn[_Root]:
         """The field differs from each of these strings."""
 
-    def between(self, lo: str, hi: str) -> Filter[_Root]:
+    def between(self, lo: str, hi: str) -> FilterOn[_Root]:
         """The field lies in the range, both ends included."""
 
 
 class ListLength(_Equality[int, _Root], _Ordering[int, _Root]):
     """The number of a list's elements. Null and missing have 0."""
 
-    def between(self, lo: int, hi: int) -> Filter[_Root]:
+    def between(self, lo: int, hi: int) -> FilterOn[_Root]:
         """The length lies in the range, both ends included."""
 
 
 class ValueField(_Equality[_T, _Root]):
     """A field that is only compared for equality, such as an enum or a UUID."""
 
-    def in_(self, values: ListOf[_T]) -> Filter[_Root]:
+    def in_(self, values: ListOf[_T]) -> FilterOn[_Root]:
         """The field equals one of `values`."""
 
-    def not_in(self, values: ListOf[_T]) -> Filter[_Root]:
+    def not_in(self, values: ListOf[_T]) -> FilterOn[_Root]:
         """The field equals none of `values`."""
 
 
-class BoolField(ValueField[_T, _Root], Filter[_Root]):
+class BoolField(ValueField[_T, _Root], Filter[_Root]):  # type: ignore[type-var]
     """A bool field. By itself it is the filter `field == True`."""
 
 
 class StringField(ValueField[_T, _Root]):
     """A string field."""
 
-    def startswith(self, prefix: str) -> Filter[_Root]:
+    def startswith(self, prefix: str) -> FilterOn[_Root]:
         """The field starts with `prefix`, in the same letter case."""
 
-    def endswith(self, suffix: str) -> Filter[_Root]:
+    def endswith(self, suffix: str) -> FilterOn[_Root]:
         """The field ends with `suffix`, in the same letter case."""
 
-    def contains_text(self, text: str) -> Filter[_Root]:
+    def contains_text(self, text: str) -> FilterOn[_Root]:
         """The field has `text` in it, in the same letter case."""
 
     def ignore_case(self) -> TextIgnoringCase[_Root]:
@@ -158,22 +158,22 @@ class StringField(ValueField[_T, _Root]):
 class NumberField(ValueField[_T, _Root], _Ordering[Number, _Root]):
     """A number field."""
 
-    def between(self, lo: Number, hi: Number) -> Filter[_Root]:
+    def between(self, lo: Number, hi: Number) -> FilterOn[_Root]:
         """The field lies in the range, both ends included."""
 
 
 class DateField(ValueField[_T, _Root], _Ordering[date, _Root]):
     """A `date` or `datetime` field."""
 
-    def between(self, lo: date, hi: date) -> Filter[_Root]:
+    def between(self, lo: date, hi: date) -> FilterOn[_Root]:
         """The field lies in the range, both ends included."""
 
-    def during(self, first: date | str, last: date | str | None = None, zone: tzinfo | str = ...) -> Filter[_Root]:
+    def during(self, first: date | str, last: date | str | None = None, zone: tzinfo | str = ...) -> FilterOn[_Root]:
         """The field is within these whole days, the last included. The days are UTC's unless a `zone` is given."""
 
 
 class _AnyList(_Equality[_T, _Root]):
-    def is_empty(self) -> Filter[_Root]:
+    def is_empty(self) -> FilterOn[_Root]:
         """The field is `[]`, null or missing."""
 
     def length(self) -> ListLength[_Root]:
@@ -187,47 +187,47 @@ ElementTest: TypeAlias = Callable[[_T], Filter[ElementOf[_Element]]]
 class ValueList(_AnyList[_T, _Root], Generic[_Element, _T, _Root]):
     """What any list of plain values offers, but for `any` and `all`."""
 
-    def contains(self, value: _Element) -> Filter[_Root]:
+    def contains(self, value: _Element) -> FilterOn[_Root]:
         """The list has an element equal to `value`."""
 
-    def contains_any(self, values: ListOf[_Element]) -> Filter[_Root]:
+    def contains_any(self, values: ListOf[_Element]) -> FilterOn[_Root]:
         """The list has an element equal to one of `values`."""
 
-    def contains_all(self, values: ListOf[_Element]) -> Filter[_Root]:
+    def contains_all(self, values: ListOf[_Element]) -> FilterOn[_Root]:
         """The list holds each of `values`."""
 
 
 class ListField(ValueList[_Element, _T, _Root], Generic[_Element, _T, _Root, _ElementField]):
     """A list of plain values."""
 
-    def any(self, condition: ElementTest[_ElementField, _Element]) -> Filter[_Root]:
+    def any(self, condition: ElementTest[_ElementField, _Element]) -> FilterOn[_Root]:
         """One element that is not null passes `condition`: `F.sizes.any(lambda size: size > 3)`."""
 
-    def all(self, condition: ElementTest[_ElementField, _Element]) -> Filter[_Root]:
+    def all(self, condition: ElementTest[_ElementField, _Element]) -> FilterOn[_Root]:
         """No element fails `condition`, so it is true on `[]`, null and missing."""
 
 
 class ModelListField(_AnyList[_T, _Root], Generic[_Element, _T, _Root, _Model]):
     """A list of objects."""
 
-    def any(self, condition: ElementTest[_Element, _Model]) -> Filter[_Root]:
+    def any(self, condition: ElementTest[_Element, _Model]) -> FilterOn[_Root]:
         """One element passes the whole of `condition`."""
 
-    def all(self, condition: ElementTest[_Element, _Model]) -> Filter[_Root]:
+    def all(self, condition: ElementTest[_Element, _Model]) -> FilterOn[_Root]:
         """No element fails `condition`, so it is true on `[]`, null and missing."""
 
 
 _Bound: TypeAlias = Number | date | str | Enum
 
 
-class UntypedField(Filter[_Root], _Ordering[_Bound, _Root]):
+class UntypedField(Filter[_Root], _Ordering[_Bound, _Root]):  # type: ignore[type-var]
     """A field with no declared type: it takes any name below it, and any value."""
 
     __hash__: ClassVar[None]  # type: ignore[assignment]
     __iter__: ClassVar[None]
 
-    def __eq__(self, value: object, /) -> Filter[_Root]: ...  # type: ignore[override]
-    def __ne__(self, value: object, /) -> Filter[_Root]: ...  # type: ignore[override]
+    def __eq__(self, value: object, /) -> FilterOn[_Root]: ...  # type: ignore[override]
+    def __ne__(self, value: object, /) -> FilterOn[_Root]: ...  # type: ignore[override]
     def __getattr__(self, name: str) -> "UntypedField[_Root]": ...
     def __getitem__(self, name: str | tuple[str, ...]) -> "UntypedField[_Root]": ...
 
@@ -253,46 +253,46 @@ class UntypedField(Filter[_Root], _Ordering[_Bound, _Root]):
 
 
 class _TakesValues(UntypedField[_Root]):
-    def __call__(self, values: ListOf[object]) -> Filter[_Root]: ...
+    def __call__(self, values: ListOf[object]) -> FilterOn[_Root]: ...
 
 
 class _TakesValue(UntypedField[_Root]):
-    def __call__(self, value: object) -> Filter[_Root]: ...
+    def __call__(self, value: object) -> FilterOn[_Root]: ...
 
 
 class _TakesRange(UntypedField[_Root]):
-    def __call__(self, lo: _Bound, hi: _Bound) -> Filter[_Root]: ...
+    def __call__(self, lo: _Bound, hi: _Bound) -> FilterOn[_Root]: ...
 
 
 class _TakesNothing(UntypedField[_Root]):
-    def __call__(self) -> Filter[_Root]: ...
+    def __call__(self) -> FilterOn[_Root]: ...
 
 
 class _TakesPrefix(UntypedField[_Root]):
-    def __call__(self, prefix: str) -> Filter[_Root]: ...
+    def __call__(self, prefix: str) -> FilterOn[_Root]: ...
 
 
 class _TakesSuffix(UntypedField[_Root]):
-    def __call__(self, suffix: str) -> Filter[_Root]: ...
+    def __call__(self, suffix: str) -> FilterOn[_Root]: ...
 
 
 class _TakesDays(UntypedField[_Root]):
     def __call__(
         self, first: date | str, last: date | str | None = None, zone: tzinfo | str = ...
-    ) -> Filter[_Root]: ...
+    ) -> FilterOn[_Root]: ...
 
 
 class TakesCircle(UntypedField[_Root]):
     """`near`."""
 
-    def __call__(self, *, lat: Number, lon: Number, km: Number) -> Filter[_Root]:
+    def __call__(self, *, lat: Number, lon: Number, km: Number) -> FilterOn[_Root]:
         """The field is an object whose `lat` and `lon` lie within `km` of this point."""
 
 
 class TakesBox(UntypedField[_Root]):
     """`in_box`."""
 
-    def __call__(self, *, south: Number, west: Number, north: Number, east: Number) -> Filter[_Root]:
+    def __call__(self, *, south: Number, west: Number, north: Number, east: Number) -> FilterOn[_Root]:
         """The field is an object whose `lat` and `lon` lie in the box. `west > east` crosses the date line."""
 
 
@@ -301,11 +301,11 @@ class _Gives(UntypedField[_Root], Generic[_T_co, _Root]):
 
 
 class _TakesText(UntypedField[_Root]):
-    def __call__(self, text: str) -> Filter[_Root]: ...
+    def __call__(self, text: str) -> FilterOn[_Root]: ...
 
 
 class _TakesCondition(UntypedField[_Root]):
-    def __call__(self, condition: Callable[[UntypedField], Filter]) -> Filter[_Root]: ...
+    def __call__(self, condition: Callable[[UntypedField], Filter]) -> FilterOn[_Root]: ...
 
 
 class _GivesDict(UntypedField[_Root]):
@@ -318,8 +318,8 @@ class ObjectField(Generic[_Root]):
     __hash__: ClassVar[None]  # type: ignore[assignment]
 
     def __getitem__(self, name: str | tuple[str, ...]) -> UntypedField[_Root]: ...
-    def __eq__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
-    def __ne__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
+    def __eq__(self, value: None, /) -> FilterOn[_Root]: ...  # type: ignore[override]
+    def __ne__(self, value: None, /) -> FilterOn[_Root]: ...  # type: ignore[override]
 
 
 class Fields(ObjectField[_Root], Generic[_T_co, _Root]):
@@ -343,5 +343,5 @@ class MapField(Generic[_T_co, _Root]):
     @overload
     def __getitem__(self, key: tuple[str, ...]) -> UntypedField[_Root]: ...
     def __getitem__(self, key: object) -> object: ...
-    def __eq__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
-    def __ne__(self, value: None, /) -> Filter[_Root]: ...  # type: ignore[override]
+    def __eq__(self, value: None, /) -> FilterOn[_Root]: ...  # type: ignore[override]
+    def __ne__(self, value: None, /) -> FilterOn[_Root]: ...  # type: ignore[override]

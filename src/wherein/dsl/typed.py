@@ -7,7 +7,7 @@ from collections.abc import Callable
 from datetime import date
 from functools import cached_property, lru_cache
 from types import MethodType
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
+from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 from wherein.dsl.operations import METHODS, method_advice
 from wherein.dsl.reference import Reference
@@ -27,6 +27,7 @@ from wherein.schema.checks import (
 from wherein.schema.classes import has_pydantic_fields
 from wherein.schema.models import Model, ModelField, model_of, root_type
 from wherein.schema.types import Json, Struct, Type
+from wherein.tree.filter import M
 from wherein.tree.hints import Hint
 from wherein.tree.nodes import Filter
 from wherein.tree.operators import VIEWS, Operator
@@ -39,7 +40,6 @@ if TYPE_CHECKING:
     from wherein.dsl.static import Fields
     from wherein.dsl.static_payload import IsPayload
 
-_M = TypeVar("_M")
 _EQUAL_TYPES = {"bool": (bool,), "int": (int,), "float": (int,), "str": (str,)}
 _ORDERED_TYPES = {"int": (int, float), "float": (int, float), "instant": (date,)}
 
@@ -276,11 +276,11 @@ def _root(document: Type) -> Reference:
 
 
 @overload
-def fields(cls: type[IsPayload[_M]]) -> type[_M]: ...  # type: ignore[overload-overlap]
+def fields(cls: type[IsPayload[M]]) -> type[M]: ...  # type: ignore[overload-overlap]
 @overload
-def fields(cls: type[_M]) -> Fields[_M, _M]: ...
+def fields(cls: type[M]) -> Fields[M, M]: ...
 @overload
-def fields(cls: TypeForm[_M]) -> Fields[_M, _M]: ...
+def fields(cls: TypeForm[M]) -> Fields[M, M]: ...
 def fields(cls: Any) -> object:
     """The typed counterpart of `F`, for a `Payload`, attrs, dataclass, pydantic, msgspec or TypedDict class.
 

@@ -119,7 +119,7 @@ def _with_its_parts(value: object) -> list[object]:
     return [value, *parts]
 
 
-def _checked_params(params: object) -> Params:
+def _checked_params(params: object) -> Mapping[str, Any]:
     if not isinstance(params, Mapping):
         advice = f"params= takes a mapping of names to values, not a {type(params).__name__}."
         raise MisuseError("The parameters are set up wrongly.", advice=advice)

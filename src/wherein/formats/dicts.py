@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import partial
-from typing import Any, cast
+from typing import Any, cast, overload
 
 from wherein.errors import FilterError, ParseError, quote, suggest
 from wherein.formats.context import Context, is_parameter
@@ -40,6 +40,21 @@ _LONGEST_SPELLING = 100
 _CONSTANT = NOTHING.to_dict()["conditions"]
 
 
+# In `map(from_dict, …)`, checkers would find no `M`.
+@overload
+def from_dict(d: Mapping[str, Any] | None, /) -> Filter: ...
+@overload
+def from_dict(
+    d: Mapping[str, Any] | None,
+    *,
+    model: ModelType[M] | None = None,
+    only: Iterable[str] | None = None,
+    coerce: bool = False,
+    strict: bool = False,
+    now: Now | None = None,
+    params: Params | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Filter[M]: ...
 def from_dict(
     d: Mapping[str, Any] | None,
     *,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, overload
 from warnings import warn
 
 import attrs
@@ -41,6 +41,23 @@ _AMBIGUOUS_NOT = (
 )
 
 
+# In `map(from_legacy, …)`, checkers would find no `M`.
+@overload
+def from_legacy(d: Mapping[str, Any] | None, /) -> Filter: ...
+@overload
+def from_legacy(
+    d: Mapping[str, Any] | None,
+    *,
+    prefix: str | None = "meta",
+    model: ModelType[M] | None = None,
+    only: Iterable[str] | None = None,
+    coerce: bool = False,
+    lists: Lists = None,
+    not_means: Literal["not all", "neither"] | None = None,
+    now: Now | None = None,
+    params: Params | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Filter[M]: ...
 def from_legacy(
     d: Mapping[str, Any] | None,
     *,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, overload
 
 from wherein.errors import FilterError, ParseError, UnsupportedError, quote
 from wherein.formats.context import Context, is_parameter, looks_relative
@@ -39,6 +39,21 @@ _NO_EQUIVALENT = {
 }
 
 
+# In `map(from_mongo, …)`, checkers would find no `M`.
+@overload
+def from_mongo(d: Mapping[str, Any] | None, /) -> Filter: ...
+@overload
+def from_mongo(
+    d: Mapping[str, Any] | None,
+    *,
+    model: ModelType[M] | None = None,
+    only: Iterable[str] | None = None,
+    coerce: bool = False,
+    lists: Lists = None,
+    now: Now | None = None,
+    params: Params | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Filter[M]: ...
 def from_mongo(
     d: Mapping[str, Any] | None,
     *,

@@ -1,7 +1,7 @@
 """`from_text`: reading a filter from text. Nothing in the text is ever evaluated."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 from wherein.errors import FilterError, LimitError, ParseError, quote, shorten
 from wherein.formats.context import Context
@@ -50,6 +50,20 @@ _AFTER_THE_END = {
 }
 
 
+# In `map(from_text, …)`, checkers would find no `M`.
+@overload
+def from_text(text: str | None, /) -> Filter: ...
+@overload
+def from_text(
+    text: str | None,
+    *,
+    model: ModelType[M] | None = None,
+    only: Iterable[str] | None = None,
+    coerce: bool = False,
+    now: Now | None = None,
+    params: Params | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Filter[M]: ...
 def from_text(
     text: str | None,
     *,

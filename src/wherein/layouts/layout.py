@@ -35,7 +35,7 @@ from wherein.schema.loading import loader
 from wherein.schema.models import root_type
 from wherein.schema.types import Union
 from wherein.stores.names import is_known_by_name, store_of
-from wherein.tree.model_type import AnyClass
+from wherein.tree.model_type import AnyClass, RelatedFilter
 from wherein.tree.nodes import Comparison, Filter, leaves
 from wherein.tree.paths import Path, label, to_path, to_paths
 
@@ -160,7 +160,7 @@ class Layout(Generic[Document]):
         return manifests
 
     @property
-    def stale(self) -> Filter[Document]:
+    def stale(self) -> Filter:
         """The filter for the stored documents that neither this layout nor one in `previous=` wrote."""
         stamps = self._stamps
         return Comparison((STAMP,), "!=", stamps[0]) if len(stamps) == 1 else Comparison((STAMP,), "not in", stamps)
@@ -225,14 +225,14 @@ class Layout(Generic[Document]):
     def _load(self) -> Any:
         return loader(self._type)
 
-    def rewrite(self, f: Filter[Document]) -> Filter:
+    def rewrite(self, f: RelatedFilter[Document]) -> Filter:
         """`f` as a filter on the stored documents. It is checked against the model first."""
         return _rewritten(self._checked(f), self._slots)
 
     def _checked(self, f: Filter) -> Filter:
         return checked_for_layout(f, self._slots, self._stamps)
 
-    def compile(self, f: Filter[Document], **options: Any) -> Any:
+    def compile(self, f: RelatedFilter[Document], **options: Any) -> Any:
         """The store's form of `f`. What the store cannot answer is an `UnsupportedError`: see `split`."""
 
         def compile_under(part: Filter, others: Options) -> Any:

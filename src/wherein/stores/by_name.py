@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from wherein.stores.static import Dates, Filterable, OptionsOfAnyStore, Placeholders, ServerLacks
 
 
+# This comes first, so that a name of the type `Any` gives `Any` in pyright too.
+@overload
+def compile(f: Filter, name: Store, /, **options: Any) -> Any: ...
 @overload
 def compile(f: Filter, name: Literal["chroma", "chromadb"], /, *, dates: Dates = ...) -> dict[Any, Any] | None: ...
 @overload
@@ -122,8 +125,6 @@ def compile(
 ) -> dict[str, Any] | None: ...
 @overload
 def compile(f: Filter, name: str, /, **options: Unpack[OptionsOfAnyStore]) -> Any: ...
-@overload
-def compile(f: Filter, name: Store, /, **options: Any) -> Any: ...
 def compile(f: Filter, name: str | Store, /, **options: Any) -> Any:
     """Compile `f` for the store of that name. `options` are those of the store's own `compile`.
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, Protocol, TypeVar, cast
+from typing import Any, NamedTuple, Protocol, TypeVar, cast, overload
 
 from wherein.compiler.geometry import box_around
 from wherein.compiler.negations import FilterLeaf, map_signed, members_of, signed
@@ -38,13 +38,14 @@ class Split(NamedTuple):
     rest: Filter
 
 
+# Checkers hold the values of `**options` against `require` too, so it takes their types.
+@overload
+def split(f: Filter[M], target: Compiles[M], *, require: Filter[M] | str = ..., **options: Any) -> Split: ...
+@overload
 def split(
-    f: Filter[M],
-    target: str | Store | Compiles[M] | Callable[[Filter], Any],
-    *,
-    require: Filter[M] = EVERYTHING,
-    **options: Any,
-) -> Split:
+    f: Filter, target: str | Store | Callable[[Filter], Any], *, require: Filter | str = ..., **options: Any
+) -> Split: ...
+def split(f: Filter, target: object, *, require: object = EVERYTHING, **options: Any) -> Split:
     """Two filters, `pushed` for the store and `rest` for the rows that come back. Together they select what `f` does.
 
     `target` is a store's name, a `Layout`, or any function that compiles. `options` go to its compiler.

@@ -1,6 +1,6 @@
 """Building filters in their simplest form: flattened, with the constants folded away."""
 
-from wherein.tree.filter import M
+from wherein.tree.filter import AnyFilter
 from wherein.tree.hints import Hint
 from wherein.tree.limits import Budget
 from wherein.tree.long_names import NameBudget
@@ -27,7 +27,7 @@ ANY_SCALAR: Filter = trusted_comparison((), "not in", (), None)
 """Inside `any`, the condition that every scalar element passes. There, `EVERYTHING` matches only objects."""
 
 
-def all_of(*filters: Filter[M] | None) -> Filter[M]:
+def all_of(*filters: AnyFilter | None) -> AnyFilter | Filter:
     """True when every filter is. `None` is skipped; with no filter left, this is `EVERYTHING`.
 
     >>> from wherein import F
@@ -37,7 +37,7 @@ def all_of(*filters: Filter[M] | None) -> Filter[M]:
     return group(And, [f for f in filters if f is not None])
 
 
-def any_of(*filters: Filter[M] | None) -> Filter[M]:
+def any_of(*filters: AnyFilter | None) -> AnyFilter | Filter:
     """True when at least one filter is. `None` is skipped; with no filter left, this is `NOTHING`.
 
     >>> from wherein import F
@@ -47,7 +47,7 @@ def any_of(*filters: Filter[M] | None) -> Filter[M]:
     return group(Or, [f for f in filters if f is not None])
 
 
-def none_of(*filters: Filter[M] | None) -> Filter[M]:
+def none_of(*filters: AnyFilter | None) -> AnyFilter | Filter:
     """True when no filter is. `None` is skipped; with no filter left, this is `EVERYTHING`.
 
     >>> from wherein import F

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, Never, TypeAlias, overload
 
 from wherein.tree import traps
 
@@ -47,18 +47,31 @@ class Filter(Generic[_Model_contra]):
         return self._node().to_dict(extended=extended)
 
     # A union of filters suits only a model that both suit, such as a subclass of two mixins.
-    def __and__(self, other: Filter[M]) -> Filter[_Model_contra] | Filter[M]:
+    # In `f &= g` mypy takes `M` from `f`, and so needs the second overload.
+    @overload
+    def __and__(self, other: Filter[M]) -> FilterOn[_Model_contra] | Filter[M]: ...
+    @overload
+    def __and__(self, other: AnyFilter) -> FilterOn[_Model_contra] | AnyFilter: ...
+    def __and__(self, other: Filter) -> Filter:
         return self._node() & other
 
-    def __or__(self, other: Filter[M]) -> Filter[_Model_contra] | Filter[M]:
+    @overload
+    def __or__(self, other: Filter[M]) -> FilterOn[_Model_contra] | Filter[M]: ...
+    @overload
+    def __or__(self, other: AnyFilter) -> FilterOn[_Model_contra] | AnyFilter: ...
+    def __or__(self, other: Filter) -> Filter:
         return self._node() | other
 
-    def __invert__(self) -> Filter[_Model_contra]:
+    def __invert__(self) -> FilterOn[_Model_contra]:
         return ~self._node()
 
     def _node(self) -> Filter:
         """This filter as a node: a bare field is not one yet."""
         raise NotImplementedError
+
+    if TYPE_CHECKING:
+
+        def _model(self) -> _Model_contra | Any: ...
 
     if not TYPE_CHECKING:
         # Hidden from type checkers, so that these mistakes stay static errors too.
@@ -72,3 +85,15 @@ class Filter(Generic[_Model_contra]):
         # mypy would stop checking the code after `if f:`; its plugin reports these instead.
         @deprecated("A filter has no truth value: write a & b, a | b, ~a, and F.a.between(lo, hi).")
         def __bool__(self: NoTruthValue_UseAmpersandPipeTilde) -> NoTruthValue_UseAmpersandPipeTilde: ...
+
+
+FilterOn: TypeAlias = Filter[M] | Filter[Any]
+"""What a test gives. It suits only its model, yet a variable or a list that starts with it takes any filter."""
+
+# ty would reduce each operand to a bound that holds `Any`. mypy falls back on the bound where operands differ.
+if MYPY:
+    _OfAnyModel: TypeAlias = Filter[Any]
+else:
+    _OfAnyModel: TypeAlias = Filter[Never]
+AnyFilter = TypeVar("AnyFilter", bound=_OfAnyModel)
+"""An operand whose model passes on to the result. As `Filter[M]`, all operands would need the same `M`."""
