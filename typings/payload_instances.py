@@ -5,7 +5,7 @@ from typing import Any, ClassVar, assert_type
 
 from pydantic import RootModel
 
-from wherein import Field, Filter, Payload, dump, field
+from wherein import Field, Filter, Payload, all_of, dump, field
 
 
 @dataclass
@@ -23,6 +23,7 @@ class Node(Payload, naming="camel"):
     place: Field[Place | None] = field(default=None)
     labels: Field[RootModel[list[str]] | None] = field(default=None)
     places: Field[list[Place]] = field(factory=list)
+    anything: Field[Any] = field(default=None)
 
 
 class Leaf(Node):
@@ -39,6 +40,7 @@ assert_type(Leaf.ripe & (Leaf.parent.parent.first_name == "a"), Filter)
 assert_type(Node.children.any(lambda c: c.children.any(lambda d: d.size > 1)), Filter)
 assert_type((Node.place.city == "Rome") | Node.places.any(lambda p: p.city == "Rome"), Filter)
 assert_type(Node.labels.contains("x"), Filter)
+assert_type(all_of(Node.anything.deep == 1, Node.size > 1, None), Filter)
 
 Node(first_name=1, size=1)  # flagged
 Node(first_name="a")  # flagged

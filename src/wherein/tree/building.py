@@ -1,5 +1,7 @@
 """Building filters in their simplest form: flattened, with the constants folded away."""
 
+from typing import TypeVar
+
 from wherein.tree.filter import AnyFilter
 from wherein.tree.hints import Hint
 from wherein.tree.limits import Budget
@@ -20,6 +22,8 @@ from wherein.tree.operators import TABLE, Operator
 from wherein.tree.paths import Path
 from wherein.tree.values import Value
 
+_Skipped = TypeVar("_Skipped", bound=None)
+"""`None`. As a second variable, it keeps mypy from making `AnyFilter` of an operand that is `Any`."""
 _WITH_NO_VALUES: dict[Operator, Filter] = {
     name: EVERYTHING if row.is_negative else NOTHING for name, row in TABLE.items() if row.operand.many
 }
@@ -27,7 +31,7 @@ ANY_SCALAR: Filter = trusted_comparison((), "not in", (), None)
 """Inside `any`, the condition that every scalar element passes. There, `EVERYTHING` matches only objects."""
 
 
-def all_of(*filters: AnyFilter | None) -> AnyFilter | Filter:
+def all_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter:
     """True when every filter is. `None` is skipped; with no filter left, this is `EVERYTHING`.
 
     >>> from wherein import F
@@ -37,7 +41,7 @@ def all_of(*filters: AnyFilter | None) -> AnyFilter | Filter:
     return group(And, [f for f in filters if f is not None])
 
 
-def any_of(*filters: AnyFilter | None) -> AnyFilter | Filter:
+def any_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter:
     """True when at least one filter is. `None` is skipped; with no filter left, this is `NOTHING`.
 
     >>> from wherein import F
@@ -47,7 +51,7 @@ def any_of(*filters: AnyFilter | None) -> AnyFilter | Filter:
     return group(Or, [f for f in filters if f is not None])
 
 
-def none_of(*filters: AnyFilter | None) -> AnyFilter | Filter:
+def none_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter:
     """True when no filter is. `None` is skipped; with no filter left, this is `EVERYTHING`.
 
     >>> from wherein import F

@@ -6,12 +6,22 @@ from typing import TYPE_CHECKING, Any, Generic, Never, TypeAlias, overload
 
 from wherein.tree import traps
 
+MYPY = False  # Only mypy treats a variable named MYPY as true.
+
 if TYPE_CHECKING:
     from typing_extensions import TypeVar, deprecated
 
     _Model_contra = TypeVar("_Model_contra", contravariant=True, default=Any)
     M = TypeVar("M", default=Any)
     """A filter's model, in the signatures that pass it on."""
+
+    # ty would reduce each operand to a bound that holds `Any`. mypy falls back on the bound where operands differ.
+    if MYPY:
+        _OfAnyModel: TypeAlias = "Filter[Any]"
+    else:
+        _OfAnyModel: TypeAlias = "Filter[Never]"
+    AnyFilter = TypeVar("AnyFilter", bound=_OfAnyModel, default="Filter[Any]")
+    """An operand whose model passes on to the result. As `Filter[M]`, all operands would need the same `M`."""
 
     class NoTruthValue_UseAmpersandPipeTilde:  # noqa: N801 - It is read as a sentence, in an error.
         """The `self` type of `__bool__`. No filter has this type, so type checkers reject `and`, `or` and `not`."""
@@ -21,8 +31,7 @@ else:
     from typing import TypeVar
 
     _Model_contra, M = TypeVar("_Model_contra", contravariant=True), TypeVar("M")
-
-MYPY = False  # Only mypy treats a variable named MYPY as true.
+    AnyFilter = TypeVar("AnyFilter")
 
 
 class Filter(Generic[_Model_contra]):
@@ -71,7 +80,8 @@ class Filter(Generic[_Model_contra]):
 
     if TYPE_CHECKING:
 
-        def _model(self) -> _Model_contra | Any: ...
+        def _model(self) -> _Model_contra | Any:
+            """Shows the model to `RelatedFilter`. Without the `Any`, ty would drop half of that union."""
 
     if not TYPE_CHECKING:
         # Hidden from type checkers, so that these mistakes stay static errors too.
@@ -89,11 +99,3 @@ class Filter(Generic[_Model_contra]):
 
 FilterOn: TypeAlias = Filter[M] | Filter[Any]
 """What a test gives. It suits only its model, yet a variable or a list that starts with it takes any filter."""
-
-# ty would reduce each operand to a bound that holds `Any`. mypy falls back on the bound where operands differ.
-if MYPY:
-    _OfAnyModel: TypeAlias = Filter[Any]
-else:
-    _OfAnyModel: TypeAlias = Filter[Never]
-AnyFilter = TypeVar("AnyFilter", bound=_OfAnyModel)
-"""An operand whose model passes on to the result. As `Filter[M]`, all operands would need the same `M`."""
