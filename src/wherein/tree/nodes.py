@@ -13,7 +13,7 @@ from wherein.tree.filter import Filter as Filter  # noqa: PLC0414 - re-exported.
 from wherein.tree.hints import Hint
 from wherein.tree.limits import MAX_DEPTH
 from wherein.tree.operators import IN_SPEC, TABLE, Operator, operand
-from wherein.tree.paths import DICT_NAMES, Path, entry_name, label, to_path
+from wherein.tree.paths import DOTTED, Path, dict_name, label, to_path
 from wherein.tree.source import comparison_source, describe, field_source, opposite_spelling, spelling
 from wherein.tree.values import Value, is_collection, plain, same_value
 
@@ -125,7 +125,7 @@ class Comparison(Node):
                 return NOTHING.to_dict()
             parts = TABLE[operator].operand.parts
             value = dict(zip(parts, value, strict=True)) if parts else [*value]
-        name = entry_name(self.path) if self.hint and self.hint.is_entry else DICT_NAMES[self.path]
+        name = DOTTED[self.path] or dict_name(self.path, is_entry=bool(self.hint and self.hint.is_entry))
         return {"field": name, "operator": operator, "value": value}
 
     def _source(self, root: str) -> tuple[str, bool]:
@@ -273,7 +273,7 @@ class AnyElement(_Nesting):
     def _dict(self, extended: bool) -> dict[str, Any]:
         if not extended:
             raise _beyond_spec(self, "any")
-        name = entry_name(self.path) if self.hint and self.hint.is_entry else DICT_NAMES[self.path]
+        name = DOTTED[self.path] or dict_name(self.path, is_entry=bool(self.hint and self.hint.is_entry))
         return {"field": name, "operator": "any", "value": self.condition.to_dict(extended=True)}
 
     def _source(self, root: str) -> tuple[str, bool]:

@@ -48,23 +48,18 @@ def dotted(path: Path) -> str | None:
     return name if name.count(".") < len(path) and "" not in path else None
 
 
-def _dict_name(path: Path) -> str:
-    name = dotted(path) if path else ""
-    if name is None:
+DOTTED = Memo(dotted)
+
+
+def dict_name(path: Path, *, is_entry: bool) -> str:
+    """The `field` in a filter dict. With `is_entry` the last key is a mapping's, which may be empty or hold dots."""
+    checked = path[:-1] if is_entry else path
+    if checked and dotted(checked) is None:
         raise UnsupportedError(
-            f"The dict spec cannot name a key that is empty or holds a dot: {quote(path)}.",
+            f"The dict spec cannot name a key that is empty or holds a dot: {quote(checked)}.",
             advice="Store it under another name, or compile the filter with one of wherein.stores.",
         )
-    return name
-
-
-DICT_NAMES = Memo(_dict_name)
-"""For a path: its `field` in a filter dict."""
-
-
-def entry_name(path: Path) -> str:
-    """The `field` in a filter dict for a path that ends in a mapping's key."""
-    return f"{DICT_NAMES[path[:-1]]}.{path[-1]}" if len(path) > 1 else path[0]
+    return ".".join(path)
 
 
 def label(path: Path) -> str:
