@@ -38,6 +38,7 @@ def starts_from_the_guard(tenant: str) -> None:
     f = OWNED.tenant == tenant
     f &= PRODUCT.price < 10
     f = f & ~PRODUCT.hidden
+    f = all_of(f, PRODUCT.price > 1)
     products.compile(f)
 
 
@@ -49,6 +50,11 @@ def collects_conditions(tenant: str) -> None:
     products.compile(all_of(*mixed))
     columns = [PRODUCT.tenant, OWNED.tenant]
     products.compile(all_of(*[column == tenant for column in columns]))
+
+
+def guards_what_a_client_sent(guard: Filter[Owned], text: str) -> None:
+    f = all_of(guard, from_text(text, model=Product), None)
+    products.compile(f)
 
 
 def joins_two_mixins(tenant: str) -> None:

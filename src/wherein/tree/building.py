@@ -1,8 +1,8 @@
 """Building filters in their simplest form: flattened, with the constants folded away."""
 
-from typing import TypeVar
+from typing import TypeVar, overload
 
-from wherein.tree.filter import AnyFilter
+from wherein.tree.filter import AnyFilter, FilterOn, M
 from wherein.tree.hints import Hint
 from wherein.tree.limits import Budget
 from wherein.tree.long_names import NameBudget
@@ -31,7 +31,12 @@ ANY_SCALAR: Filter = trusted_comparison((), "not in", (), None)
 """Inside `any`, the condition that every scalar element passes. There, `EVERYTHING` matches only objects."""
 
 
-def all_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter:
+# mypy needs the second overload for a `Filter[Base]` beside a `Filter[Subclass]`.
+@overload
+def all_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter: ...
+@overload
+def all_of(*filters: Filter[M] | None) -> FilterOn[M]: ...
+def all_of(*filters: Filter | None) -> Filter:
     """True when every filter is. `None` is skipped; with no filter left, this is `EVERYTHING`.
 
     >>> from wherein import F
@@ -41,7 +46,11 @@ def all_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter:
     return group(And, [f for f in filters if f is not None])
 
 
-def any_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter:
+@overload
+def any_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter: ...
+@overload
+def any_of(*filters: Filter[M] | None) -> FilterOn[M]: ...
+def any_of(*filters: Filter | None) -> Filter:
     """True when at least one filter is. `None` is skipped; with no filter left, this is `NOTHING`.
 
     >>> from wherein import F
@@ -51,7 +60,11 @@ def any_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter:
     return group(Or, [f for f in filters if f is not None])
 
 
-def none_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter:
+@overload
+def none_of(*filters: AnyFilter | _Skipped) -> AnyFilter | Filter: ...
+@overload
+def none_of(*filters: Filter[M] | None) -> FilterOn[M]: ...
+def none_of(*filters: Filter | None) -> Filter:
     """True when no filter is. `None` is skipped; with no filter left, this is `EVERYTHING`.
 
     >>> from wherein import F

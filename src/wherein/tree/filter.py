@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     M = TypeVar("M", default=Any)
     """A filter's model, in the signatures that pass it on."""
 
-    # ty would reduce each operand to a bound that holds `Any`. mypy falls back on the bound where operands differ.
+    # ty would reduce each operand to a bound that holds `Any`. mypy needs that `Any`.
     if MYPY:
         _OfAnyModel: TypeAlias = "Filter[Any]"
     else:
