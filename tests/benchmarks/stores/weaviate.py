@@ -1,6 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, time, timedelta
 from functools import partial
+from time import sleep
 from uuid import UUID
 
 from weaviate.classes.data import DataObject
@@ -32,6 +33,8 @@ def load(server, documents, layout):
     batches = [objects[start : start + 1000] for start in range(0, len(objects), 1000)]
     with ThreadPoolExecutor(2) as pool:
         assert not any(result.errors for result in pool.map(collection.data.insert_many, batches))
+    # Until new keys are flushed, a minute on, a range of text takes 40 times as long.
+    sleep(75)
 
     def ids(filters):
         found = collection.query.fetch_objects(filters=filters, limit=len(objects), return_properties=[])
