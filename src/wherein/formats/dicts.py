@@ -155,7 +155,7 @@ class DictReader:
             return NOTHING if operator == "AND" else EVERYTHING
         members: list[Filter] = []
         try:
-            self._budget.spend_members(len(conditions), depth + 1)
+            self._budget.spend_node(depth + 1, len(conditions))
             for condition in conditions:
                 members.append(self._filter(condition, depth + 1, holder, top))  # noqa: PERF401 - It counts the place.
             if operator == "NOT":

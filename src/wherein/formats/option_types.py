@@ -1,7 +1,7 @@
 """The annotations of the parsers' `now=` and `params=`.
 
 Programs keep the parsers' options in a plain dict, as in `from_text(text, **OPTIONS)`. Checkers hold that dict's values
-against each keyword that the call lacks. So to them, these two also take the other options' types.
+against each keyword that the call lacks. So these two also take the other options' types.
 """
 
 from collections.abc import Callable, Mapping

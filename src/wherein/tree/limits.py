@@ -51,16 +51,8 @@ class Budget:
         self.values = limits.values
         self.text = limits.text
 
-    def spend_node(self, depth: int) -> None:
-        """Count one comparison or group, met `depth` levels down; the top is level 1."""
-        self.nodes -= 1
-        if depth > self.depth:
-            self.require_depth(depth)
-        if self.nodes < 0:
-            self._exceeded("nodes", "comparisons and groups")
-
-    def spend_members(self, count: int, depth: int) -> None:
-        """Count all the members of a group, which lie `depth` levels down, before any is read."""
+    def spend_node(self, depth: int, count: int = 1) -> None:
+        """Count a comparison or group, or `count` side by side, met `depth` levels down; the top is level 1."""
         self.nodes -= count
         if depth > self.depth and count:
             self.require_depth(depth)

@@ -126,13 +126,13 @@ class _IntegrationReader(_Reader):
         name, operator, value = d.get("field"), d.get("operator"), d["value"]
         if not (isinstance(name, str) and isinstance(operator, str)):
             return None
-        if operator in self.own_operators:
-            return operator
-        if operator not in IN_SPEC:
+        if not self._store_has(operator):
             operator = self._respelled(operator, COMPARISON_NAMES, partial(self._named_field, name, holder, True))
         lacks_a_list = operator in ("in", "not in") and not (isinstance(value, list) or is_parameter(value))
-        is_known = operator in IN_SPEC or operator in self.own_operators
-        return operator if is_known and not (self._strict and lacks_a_list) else None
+        return operator if self._store_has(operator) and not (self._strict and lacks_a_list) else None
+
+    def _store_has(self, operator: str) -> bool:
+        return operator in IN_SPEC or operator in self.own_operators
 
 
 class _ChromaReader(_IntegrationReader):
